@@ -7,7 +7,7 @@ LIBDIR ?= $(PREFIX)/lib
 LUADIR ?= $(LIBDIR)/lua/5.4
 VERSION := $(shell sed -n 's/.*BLIMP_VERSION "\(.*\)"/\1/p' engine/core/version.h)
 SONAME := libblimp.so.$(firstword $(subst ., ,$(VERSION)))
-HEADERS := $(patsubst engine/%,%,$(shell grep -L '^/\* Internal' engine/*/*.h))
+HEADERS := $(filter %.h,$(file <engine/public.txt))
 DISTRIBUTED := Makefile README.md bindings docs engine examples scripts tests .ci .make \
   .clang-format .clang-tidy .gitignore .luacheckrc .luarc.json
 

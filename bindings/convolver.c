@@ -6,8 +6,8 @@
 
 #include "bindings.h"
 #include "core/limits.h"
-#include "io/sofa.h"
 #include "math/resample.h"
+#include "sofa/sofa.h"
 
 static const char LAYOUTS[] =
     "\"mono\", \"channels\", \"true_stereo\", a matrix such as \"1x4\", or {inputs =, outputs =}";

@@ -1,4 +1,4 @@
-#include "acoustics/room.h"
+#include "room/room.h"
 
 #include <math.h>
 

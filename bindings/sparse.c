@@ -1,5 +1,5 @@
 /* Interpolators, sparse convolvers and the engine's part of blimp.fit. */
-#include "convolve/sparse.h"
+#include "sparse/sparse.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* A playing stream is anchored in the registry, so the collector leaves it be. */
-#include "io/stream.h"
+#include "live/stream.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -10,7 +10,7 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "core/threads.h"
-#include "io/device.h"
+#include "live/device.h"
 
 static blimp_stream *self_of(lua_State *L) {
   return check_object(L, 1, &stream_type, "self")->resource;

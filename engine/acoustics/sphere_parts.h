@@ -1,4 +1,4 @@
-/* Internal: the two realisations of a sphere. Their options are checked and complete. */
+/* The two realisations of a sphere. Their options are checked and complete. */
 #ifndef BLIMP_ACOUSTICS_SPHERE_PARTS_H
 #define BLIMP_ACOUSTICS_SPHERE_PARTS_H
 

@@ -1,4 +1,4 @@
-/* Internal: one periodic wave, sample by sample. Audio thread. */
+/* One periodic wave, sample by sample. Audio thread. */
 #ifndef BLIMP_BLEP_WAVE_H
 #define BLIMP_BLEP_WAVE_H
 

@@ -1,4 +1,4 @@
-/* Internal: the partitions of one size, convolved by overlap-save. */
+/* The partitions of one size, convolved by overlap-save. */
 #ifndef BLIMP_CONVOLVE_LEVEL_H
 #define BLIMP_CONVOLVE_LEVEL_H
 

@@ -1,4 +1,4 @@
-/* Internal: how to cut responses into partitions, chosen by a model of what each step costs. */
+/* How to cut responses into partitions, chosen by a model of what each step costs. */
 #ifndef BLIMP_CONVOLVE_PARTITION_PLAN_H
 #define BLIMP_CONVOLVE_PARTITION_PLAN_H
 

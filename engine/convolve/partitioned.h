@@ -1,4 +1,4 @@
-/* Internal: non-uniformly partitioned convolution without latency. */
+/* Non-uniformly partitioned convolution without latency. */
 #ifndef BLIMP_CONVOLVE_PARTITIONED_H
 #define BLIMP_CONVOLVE_PARTITIONED_H
 

@@ -1,4 +1,4 @@
-/* Internal: what the convolver's engines are given. */
+/* What the convolver's engines are given. */
 #ifndef BLIMP_CONVOLVE_PATHS_H
 #define BLIMP_CONVOLVE_PATHS_H
 

@@ -1,4 +1,4 @@
-/* Internal: the design methods. Each is given a design that is empty but for a zeroed FIR. */
+/* The design methods. Each is given a design that is empty but for a zeroed FIR. */
 #ifndef BLIMP_FILTER_METHODS_H
 #define BLIMP_FILTER_METHODS_H
 

@@ -1,4 +1,4 @@
-/* Internal: between a system's zeros and poles and its terms. */
+/* Between a system's zeros and poles and its terms. */
 #ifndef BLIMP_FILTER_PARTIAL_FRACTIONS_H
 #define BLIMP_FILTER_PARTIAL_FRACTIONS_H
 

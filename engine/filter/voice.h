@@ -1,4 +1,4 @@
-/* Internal: a design and its sections' state. Audio thread. */
+/* A design and its sections' state. Audio thread. */
 #ifndef BLIMP_FILTER_VOICE_H
 #define BLIMP_FILTER_VOICE_H
 

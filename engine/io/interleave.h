@@ -1,4 +1,4 @@
-/* Internal: between planar doubles, from frame `first` on, and a file's interleaved samples. Each
+/* Between planar doubles, from frame `first` on, and a file's interleaved samples. Each
  * returns whether every sample is finite. Any thread. */
 #ifndef BLIMP_IO_INTERLEAVE_H
 #define BLIMP_IO_INTERLEAVE_H

@@ -1,4 +1,4 @@
-/* Internal: libraries that are loaded on first use, because linking them would slow every start. */
+/* Libraries that are loaded on first use, because linking them would slow every start. */
 #ifndef BLIMP_IO_LATE_LIBRARY_H
 #define BLIMP_IO_LATE_LIBRARY_H
 

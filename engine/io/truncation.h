@@ -1,4 +1,4 @@
-/* Internal: telling a file that was cut short, which libsndfile reads without complaint. */
+/* Telling a file that was cut short, which libsndfile reads without complaint. */
 #ifndef BLIMP_IO_TRUNCATION_H
 #define BLIMP_IO_TRUNCATION_H
 

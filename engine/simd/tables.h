@@ -1,4 +1,4 @@
-/* Internal: the tables that the instruction sets' files define. */
+/* The tables that the instruction sets' files define. */
 #ifndef BLIMP_SIMD_TABLES_H
 #define BLIMP_SIMD_TABLES_H
 

@@ -5,7 +5,7 @@
 #include "bench/timing.h"
 #include "convolve/convolver.h"
 #include "core/threads.h"
-#include "io/player.h"
+#include "live/player.h"
 #include "support/signals.h"
 
 enum { BLOCK = 64, CALLS = 15000 };

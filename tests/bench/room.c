@@ -1,14 +1,14 @@
 /* A room beside the frequency-domain method, written plainly: for each image and each frequency,
  * the modes from the Hankel functions' recurrence, summed for each microphone. What does not depend
  * on the image is computed once. */
-#include "acoustics/room.h"
+#include "room/room.h"
 
 #include <stdlib.h>
 
-#include "acoustics/images.h"
 #include "bench/timing.h"
 #include "core/numbers.h"
 #include "math/special.h"
+#include "room/images.h"
 
 enum { ORDER = 30, MICS = 32, BINS = 4801 /* 0.2 s at 48 kHz */, SHARE = 50 };
 

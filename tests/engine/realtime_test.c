@@ -7,12 +7,12 @@
 
 #include "acoustics/sphere.h"
 #include "convolve/convolver.h"
-#include "convolve/sparse.h"
 #include "core/threads.h"
 #include "filter/filter.h"
 #include "filter/prototype.h"
 #include "graph/graph.h"
-#include "io/stream.h"
+#include "live/stream.h"
+#include "sparse/sparse.h"
 #include "support/testing.h"
 
 static _Thread_local bool watching;

@@ -1,0 +1,38 @@
+/* All that a live stream does on the audio thread. It never allocates, frees, locks or
+ * does I/O; the controlling thread meets it only in atomics and the crossfade. */
+#ifndef BLIMP_LIVE_PLAYER_H
+#define BLIMP_LIVE_PLAYER_H
+
+#include <stdatomic.h>
+
+#include "graph/crossfade.h"
+#include "live/feeder.h"
+
+typedef struct {
+  /* Fixed. */
+  blimp_crossfade *chain;
+  blimp_feeder *feeder; /* NULL for a generator, or the device's input */
+  size_t inputs, outputs;
+  double rate;
+  /* From the controlling thread. */
+  atomic_bool paused;
+  atomic_size_t tail; /* to play once the input has ended */
+  /* To it. */
+  _Atomic uint64_t elapsed, frames, xruns, clipped; /* frames do not count while paused */
+  _Atomic double load, peak, level;                 /* level is the peak since it was last taken */
+  atomic_bool silent, finished, muted;
+  /* The audio thread's own. */
+  double **in, **out;
+  size_t opened, fade_frames; /* how far the output has faded in, of how far it can */
+  size_t rung, mute_left;
+} blimp_player;
+
+/* Lives in the arena, where failure shows. */
+blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, blimp_feeder *feeder,
+                                  size_t block);
+
+/* A blimp_device_callback. */
+void blimp_player_run(void *player, const float *const *in, float *const *out, size_t frames,
+                      bool xrun);
+
+#endif

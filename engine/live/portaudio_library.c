@@ -1,0 +1,28 @@
+#include "live/portaudio_library.h"
+
+#include "io/late_library.h"
+
+blimp_portaudio_functions blimp_portaudio;
+
+bool blimp_portaudio_load(void) {
+  static bool loaded;
+  static const blimp_symbol symbols[] = {
+      {"Pa_Initialize", &blimp_portaudio.initialise},
+      {"Pa_Terminate", &blimp_portaudio.terminate},
+      {"Pa_GetErrorText", &blimp_portaudio.describe},
+      {"Pa_GetDeviceCount", &blimp_portaudio.count_devices},
+      {"Pa_GetDeviceInfo", &blimp_portaudio.device_info},
+      {"Pa_GetHostApiInfo", &blimp_portaudio.host_info},
+      {"Pa_GetDefaultInputDevice", &blimp_portaudio.default_input},
+      {"Pa_GetDefaultOutputDevice", &blimp_portaudio.default_output},
+      {"Pa_OpenStream", &blimp_portaudio.open},
+      {"Pa_StartStream", &blimp_portaudio.start},
+      {"Pa_StopStream", &blimp_portaudio.stop},
+      {"Pa_CloseStream", &blimp_portaudio.close},
+      {"Pa_IsStreamActive", &blimp_portaudio.is_active},
+      {"Pa_GetStreamInfo", &blimp_portaudio.stream_info},
+      {0}};
+  loaded = loaded || blimp_load_library("libportaudio.so.2", symbols,
+                                        "live sound needs the PortAudio library");
+  return loaded;
+}

@@ -1,0 +1,226 @@
+#include "live/stream.h"
+
+#include <stdio.h>
+
+#include "core/error.h"
+#include "core/numbers.h"
+#include "core/threads.h"
+#include "graph/graph.h"
+#include "io/render.h"
+#include "live/device.h"
+#include "live/player.h"
+
+/* How long a replaced chain may ring on, and how long a device may miss its callbacks. */
+static const double RING_SECONDS = 0.1, STALL_SECONDS = 1.5;
+
+struct blimp_stream {
+  blimp_reader *input;
+  bool loop, used;
+  size_t inputs;
+  blimp_device_request request;
+  blimp_processor *chain; /* fitted to the input and the device */
+  blimp_stream_stats stats;
+  /* While playing. */
+  blimp_arena playing;
+  blimp_player *player;
+  blimp_device *device;
+  double device_latency, last_poll, stalled;
+  uint64_t last_elapsed;
+};
+
+static blimp_processor *fit_inputs(const blimp_stream *self, blimp_processor *chain) {
+  if (self->request.inputs) return blimp_widen(chain, self->inputs, "the device's input");
+  return blimp_fit_to_input(chain, self->input);
+}
+
+/* Takes over the reference. */
+static blimp_processor *fit_outputs(const blimp_stream *self, blimp_processor *chain) {
+  size_t outputs = self->request.outputs;
+  if (!chain || chain->outputs == outputs) return chain;
+  blimp_arena scratch = {0};
+  blimp_processor_adopt(&scratch, chain);
+  if (!scratch.failed && chain->outputs > outputs)
+    scratch.failed =
+        !blimp_fail("the %s has %zu outputs, but %s '%s' has %zu. Pick or mix them with a "
+                    "blimp.matrix, such as rows = "
+                    "{{1, 0, ...}, {0, 1, ...}}, or with --channels 1,2 in blimp play",
+                    chain->name, chain->outputs,
+                    outputs < self->request.output.outputs ? "this stream on" : "the device",
+                    self->request.output.name, outputs);
+  double *gains =
+      scratch.failed ? NULL : blimp_arena_alloc(&scratch, outputs * chain->outputs, sizeof *gains);
+  for (size_t c = 0; gains && c < blimp_max(chain->outputs, 2); c++)
+    gains[chain->outputs == 1 ? c : c * chain->outputs + c] = 1;
+  blimp_processor *spread =
+      gains ? blimp_processor_adopt(
+                  &scratch, blimp_matrix_create(gains, chain->outputs, outputs, chain->rate))
+            : NULL;
+  blimp_processor *fitted =
+      spread ? blimp_chain_create((blimp_processor *[]){chain, spread}, 2) : NULL;
+  blimp_arena_free(&scratch);
+  return fitted;
+}
+
+static bool choose_devices(blimp_stream *self, const blimp_stream_options *options,
+                           blimp_device_info *devices) {
+  size_t count;
+  const blimp_device_info *output =
+      blimp_devices_list(devices, &count)
+          ? blimp_devices_choose(devices, count, options->device, false)
+          : NULL;
+  if (!output) return false;
+  self->request.output = *output;
+  if (!options->duplex) return true;
+  const blimp_device_info *input =
+      output->inputs && !options->input_device
+          ? output
+          : blimp_devices_choose(devices, count, options->input_device, true);
+  if (!input) return false;
+  self->request.input = *input;
+  return self->inputs <= input->inputs ||
+         blimp_fail("%zu input channels are wanted, but the device '%s' has %zu", self->inputs,
+                    input->name, input->inputs);
+}
+
+static bool set_up(blimp_stream *self, const blimp_stream_options *options) {
+  if (options->loop && (!self->input || blimp_reader_is_stream(self->input)))
+    return blimp_fail("only a file or a buffer can loop");
+  if (options->duplex && !options->chain->inputs)
+    return blimp_fail("the %s is a generator, so it takes no input", options->chain->name);
+  self->inputs = options->channels ? options->channels : options->chain->inputs;
+  self->request = (blimp_device_request){.inputs = options->duplex ? self->inputs : 0,
+                                         .block = options->block,
+                                         .rate = options->chain->rate,
+                                         .callback = blimp_player_run};
+  self->chain = fit_inputs(self, options->chain);
+  blimp_device_info *devices = self->chain ? blimp_alloc(BLIMP_MAX_DEVICES, sizeof *devices) : NULL;
+  bool ok = devices && choose_devices(self, options, devices);
+  blimp_free(devices);
+  if (!ok) return false;
+  self->request.outputs = blimp_min(blimp_max(blimp_max(self->chain->outputs, options->outputs), 2),
+                                    self->request.output.outputs);
+  self->chain = fit_outputs(self, self->chain);
+  return self->chain != NULL;
+}
+
+blimp_stream *blimp_stream_create(const blimp_stream_options *options) {
+  blimp_stream *self = blimp_alloc(1, sizeof *self);
+  if (!self) {
+    blimp_reader_close(options->input);
+    return NULL;
+  }
+  self->input = options->input;
+  self->loop = options->loop;
+  if (set_up(self, options)) return self;
+  blimp_stream_destroy(self);
+  return NULL;
+}
+
+void blimp_stream_destroy(blimp_stream *self) {
+  if (!self) return;
+  blimp_stream_stop(self);
+  blimp_processor_release(self->chain);
+  blimp_reader_close(self->input);
+  blimp_free(self);
+}
+
+bool blimp_stream_start(blimp_stream *self) {
+  if (self->device) return true;
+  if (self->input && self->used && !blimp_reader_rewind(self->input)) return false;
+  self->used = true;
+  blimp_feeder *feeder = self->input
+                             ? blimp_feeder_create(&self->playing, self->input, self->request.rate,
+                                                   self->loop, self->request.block)
+                             : NULL;
+  self->request.context = self->player =
+      blimp_player_create(&self->playing, self->chain, feeder, self->request.block);
+  self->device = self->player ? blimp_device_open(&self->request, &self->device_latency) : NULL;
+  self->last_poll = blimp_now();
+  self->stalled = 0;
+  if (!self->device) blimp_arena_free(&self->playing);
+  return self->device != NULL;
+}
+
+blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level) {
+  blimp_player *player = self->player;
+  if (self->device)
+    self->stats =
+        (blimp_stream_stats){.muted = player->muted,
+                             .elapsed = player->elapsed,
+                             .frames = player->frames,
+                             .xruns = player->xruns,
+                             .clipped = player->clipped,
+                             .load = player->load,
+                             .peak = player->peak,
+                             .level = take_level ? atomic_exchange(&player->level, 0) : 0};
+  self->stats.playing = self->device != NULL;
+  self->stats.rate = self->request.rate;
+  self->stats.block = self->request.block;
+  self->stats.latency = self->device_latency + (double)self->chain->latency / self->request.rate;
+  return self->stats;
+}
+
+static bool device_answers(blimp_stream *self) {
+  double now = blimp_now();
+  uint64_t elapsed = atomic_load(&self->player->elapsed);
+  /* A long gap between polls may be the whole process's, suspended, and proves nothing. */
+  self->stalled =
+      elapsed == self->last_elapsed ? self->stalled + fmin(now - self->last_poll, 0.25) : 0;
+  self->last_elapsed = elapsed;
+  self->last_poll = now;
+  return blimp_device_is_active(self->device) &&
+         self->stalled < STALL_SECONDS + 2 * (double)self->request.block / self->request.rate;
+}
+
+static bool shut_down(blimp_stream *self, bool lost) {
+  blimp_stream_read_stats(self, false);
+  blimp_device_close(self->device, lost);
+  self->device = NULL;
+  blimp_arena_free(&self->playing);
+  return !lost || blimp_fail("the device '%s' has gone, or its server has stopped",
+                             self->request.output.name);
+}
+
+bool blimp_stream_stop(blimp_stream *self) {
+  if (!self->device) return true;
+  blimp_stream_pause(self, true);
+  /* Waiting for a fresh callback also proves that PortAudio's own stop will not hang. */
+  uint64_t asked = atomic_load(&self->player->elapsed);
+  while (device_answers(self)) {
+    if (self->last_elapsed > asked + self->request.block && atomic_load(&self->player->silent))
+      return shut_down(self, false);
+    blimp_sleep(0.002);
+  }
+  return shut_down(self, true);
+}
+
+void blimp_stream_pause(blimp_stream *self, bool paused) {
+  if (self->device) atomic_store(&self->player->paused, paused);
+}
+
+bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double seconds) {
+  if (chain->rate != self->request.rate)
+    return blimp_fail("the %s has a rate of %g Hz, but the stream has %g Hz", chain->name,
+                      chain->rate, self->request.rate);
+  blimp_processor *fitted = fit_outputs(self, fit_inputs(self, chain));
+  bool ok = fitted && (!self->device ||
+                       blimp_crossfade_to(self->player->chain, fitted, seconds, RING_SECONDS));
+  blimp_processor_release(ok ? self->chain : fitted);
+  if (ok) self->chain = fitted;
+  if (ok && self->device) atomic_store(&self->player->tail, blimp_processor_tail(fitted));
+  return ok;
+}
+
+bool blimp_stream_poll(blimp_stream *self) {
+  if (!self->device) return true;
+  if (!device_answers(self)) return shut_down(self, true);
+  blimp_crossfade_collect(self->player->chain);
+  if (!self->player->feeder) return true;
+  if (blimp_feeder_left(self->player->feeder) != SIZE_MAX)
+    atomic_store(&self->player->tail, blimp_processor_tail(self->chain));
+  if (!atomic_load(&self->player->finished)) return true;
+  char problem[BLIMP_ERROR_SIZE] = "";
+  if (blimp_feeder_error(self->player->feeder))
+    snprintf(problem, sizeof problem, "%s", blimp_feeder_error(self->player->feeder));
+  return blimp_stream_stop(self) && (!problem[0] || blimp_fail("%s", problem));
+}

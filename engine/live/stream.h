@@ -1,0 +1,54 @@
+/* Live sound. Call these from the controlling thread; none of them waits for long. */
+#ifndef BLIMP_LIVE_STREAM_H
+#define BLIMP_LIVE_STREAM_H
+
+#include "core/processor.h"
+#include "io/reader.h"
+
+typedef struct {
+  blimp_processor *chain;
+  /* The stream takes it over, even on failure. NULL for the other two inputs. */
+  blimp_reader *input;
+  bool duplex;                       /* the device's input; otherwise the chain is a generator */
+  size_t channels;                   /* of the device's input; 0 for as many as the chain takes */
+  size_t outputs;                    /* the least to open, for chains swapped in later */
+  const char *device, *input_device; /* see blimp_devices_choose */
+  size_t block;
+  bool loop;
+} blimp_stream_options;
+
+typedef struct {
+  bool playing, muted;
+  double rate;
+  uint64_t elapsed, frames; /* since the start; the latter not while paused */
+  uint64_t xruns, clipped;
+  double load;        /* the callback's share of its period */
+  double peak, level; /* before clamping: since the start, and since levels were last taken */
+  double latency;     /* seconds: the device's and the chain's */
+  size_t block;
+} blimp_stream_stats;
+
+typedef struct blimp_stream blimp_stream;
+
+blimp_stream *blimp_stream_create(const blimp_stream_options *options);
+void blimp_stream_destroy(blimp_stream *self);
+
+/* From the beginning of the input, and from rest. The output fades in, and is clamped to full
+ * scale; a mono chain is heard on the first two channels. */
+bool blimp_stream_start(blimp_stream *self);
+
+/* Fades out. False if the device was found to be gone, though the stream has still stopped. */
+bool blimp_stream_stop(blimp_stream *self);
+
+/* Fades out and holds the input where it is, or goes on. */
+void blimp_stream_pause(blimp_stream *self, bool paused);
+
+bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double seconds);
+
+/* Call it often while playing. It frees what has been retired and stops the stream at the input's
+ * end. If the device or the input has failed, it stops the stream and fails. */
+bool blimp_stream_poll(blimp_stream *self);
+
+blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level);
+
+#endif

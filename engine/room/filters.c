@@ -1,0 +1,85 @@
+#include "room/filters.h"
+
+#include "convolve/convolver.h"
+#include "core/numbers.h"
+#include "filter/filter.h"
+#include "filter/prototype.h"
+
+/* Takes over the reference to the filter. */
+static bool add_filtered(blimp_processor *filter, const blimp_buffer *part, blimp_buffer *sum) {
+  blimp_arena scratch = {0};
+  blimp_processor_adopt(&scratch, filter);
+  double *filtered = blimp_arena_alloc(&scratch, part->frames, sizeof *filtered);
+  bool ok = filter && filtered;
+  for (size_t c = 0; ok && c < part->channels; c++) {
+    blimp_runner *runner = blimp_runner_start(filter, (blimp_plan){.block = filter->best_block});
+    ok = runner != NULL;
+    if (ok)
+      blimp_runner_process(runner, blimp_as_input(part->samples + c), &filtered, part->frames);
+    for (size_t n = 0; ok && n < part->frames; n++) sum->samples[c][n] += filtered[n];
+    blimp_runner_stop(runner);
+  }
+  blimp_arena_free(&scratch);
+  return ok;
+}
+
+size_t blimp_band_latency(const blimp_room_options *room) {
+  double narrowest = HUGE_VAL;
+  for (size_t band = 1; band < room->band_count; band++)
+    narrowest = fmin(narrowest, room->bands[band].frequency - room->bands[band - 1].frequency);
+  return (size_t)ceil(2.5 * room->rate / narrowest);
+}
+
+/* The low-pass that passes the bands up to `band`, at `n` samples from its centre. */
+static double crossover(const blimp_room_options *room, size_t band, double n) {
+  if (band + 1 == room->band_count || room->bands[band].frequency >= room->rate / 2) return n == 0;
+  double low = room->bands[band].frequency / room->rate,
+         high = fmin(room->bands[band + 1].frequency / room->rate, 1 - low);
+  return (low + high) * blimp_sinc((low + high) * n) *
+         blimp_kaiser(n * (room->bands[band + 1].frequency / room->rate - low) / 2.5, 7.5);
+}
+
+bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buffer *part,
+                    blimp_buffer *sum) {
+  size_t latency = blimp_band_latency(room);
+  blimp_buffer *taps = blimp_buffer_create(1, 2 * latency + 1, room->rate);
+  for (size_t i = 0; taps && i < taps->frames; i++) {
+    double n = (double)i - (double)latency;
+    taps->samples[0][i] = crossover(room, band, n) - (band ? crossover(room, band - 1, n) : 0);
+  }
+  return add_filtered(
+      blimp_convolver_wrap(taps, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, latency},
+                           "band"),
+      part, sum);
+}
+
+bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum) {
+  blimp_analog system;
+  return blimp_analog_from_prototype(
+             &system,
+             &(blimp_prototype){.type = BLIMP_HIGHPASS, .frequency = frequency, .q = sqrt(0.5)}) &&
+         add_filtered(blimp_filter_create(&system, &(blimp_filter_options){.method = BLIMP_BILINEAR,
+                                                                           .rate = part->rate,
+                                                                           .prewarp = frequency}),
+                      part, sum);
+}
+
+double blimp_decay_time(const double *samples, size_t frames, double rate) {
+  double total = 0, last_tenth = 0;
+  for (size_t n = 0; n < frames; n++) {
+    total += samples[n] * samples[n];
+    if (10 * n >= 9 * frames) last_tenth += samples[n] * samples[n];
+  }
+  if (!(last_tenth < 3e-4 * total)) return 0;
+  double left = total, count = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
+  for (size_t n = 0; n < frames && left > total * pow(10, -2.5); n++) {
+    if (left <= total * pow(10, -0.5)) {
+      double db = 10 * log10(left / total);
+      sum_x += count, sum_y += db, sum_xx += count * count, sum_xy += count * db;
+      count++;
+    }
+    left -= samples[n] * samples[n];
+  }
+  double slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x);
+  return slope < 0 ? -60 / slope / rate : 0;
+}

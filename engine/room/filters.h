@@ -1,0 +1,22 @@
+/* What is done to a room's response once it is rendered. */
+#ifndef BLIMP_ROOM_FILTERS_H
+#define BLIMP_ROOM_FILTERS_H
+
+#include "room/room.h"
+
+/* Of the filters that join the bands; 0 for one band. */
+size_t blimp_band_latency(const blimp_room_options *room);
+
+/* Adds one band's share of `part`, its own response, to `sum`. The shares have linear phase, cross
+ * over between the bands' frequencies, and add up to a pure delay. */
+bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buffer *part,
+                    blimp_buffer *sum);
+
+/* Adds `part`, through a second-order Butterworth high-pass, to `sum`. */
+bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum);
+
+/* Three times the time that Schroeder's integral takes from 5 to 25 dB down, by a straight-line
+ * fit; 0 if the response ends too soon for that. */
+double blimp_decay_time(const double *samples, size_t frames, double rate);
+
+#endif

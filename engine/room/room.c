@@ -1,0 +1,171 @@
+#include "room/room.h"
+
+#include "acoustics/ambisonics.h"
+#include "convolve/convolver.h"
+#include "core/error.h"
+#include "core/limits.h"
+#include "core/numbers.h"
+#include "room/filters.h"
+#include "room/render.h"
+
+/* Its address tells our convolvers from others. */
+static const char NAME[] = "room";
+
+/* Sabine's reverberation time is this over the absorbing area. */
+static double sabine_constant(blimp_vector size, double c) {
+  return 24 * log(10) * size.x * size.y * size.z / c;
+}
+
+static double absorbing_area(blimp_vector size, const double reflection[6]) {
+  const double walls[] = {size.y * size.z, size.x * size.z, size.x * size.y};
+  double area = 0;
+  for (size_t wall = 0; wall < 6; wall++)
+    area += walls[wall / 2] * (1 - reflection[wall] * reflection[wall]);
+  return area;
+}
+
+bool blimp_room_reflection_for(blimp_vector size, double c, double t60, double reflection[6]) {
+  double shortest = sabine_constant(size, c) / absorbing_area(size, (double[6]){0});
+  if (t60 != 0 && !(t60 >= shortest))
+    return blimp_fail("a 't60' of %g s is impossible in this room: by Sabine's formula, walls that "
+                      "absorb everything give %.3g s. 0 is anechoic",
+                      t60, shortest);
+  for (size_t wall = 0; wall < 6; wall++)
+    reflection[wall] = t60 == 0 ? 0 : sqrt(1 - shortest / t60);
+  return true;
+}
+
+static bool check_inside(const char *what, blimp_vector at, blimp_vector size, double margin) {
+  if (fmin(fmin(at.x, at.y), at.z) >= margin &&
+      fmin(fmin(size.x - at.x, size.y - at.y), size.z - at.z) >= margin)
+    return true;
+  return blimp_fail("%s {%g, %g, %g} is %s the room of size {%g, %g, %g}", what, at.x, at.y, at.z,
+                    margin > 0 ? "through a wall of" : "outside", size.x, size.y, size.z);
+}
+
+static double direct_distance(const blimp_room_options *room) {
+  blimp_vector direct = blimp_vector_add(room->source, -1, room->position);
+  return sqrt(blimp_vector_dot(direct, direct));
+}
+
+static bool check(const blimp_room_options *room) {
+  double radius = room->sphere.radius;
+  if (!(fmin(fmin(room->size.x, room->size.y), room->size.z) >= 0.01))
+    return blimp_fail("every side in 'size' must be at least 0.01 m");
+  if (!check_inside("the 'source'", room->source, room->size, 0) ||
+      !check_inside(radius > 0 ? "the sphere at 'position'" : "the 'position'", room->position,
+                    room->size, radius))
+    return false;
+  if (!(direct_distance(room) > radius + 1e-6))
+    return blimp_fail(radius > 0 ? "the 'source' is inside the sphere"
+                                 : "the 'source' is at the microphone's 'position'");
+  if (room->ambisonic && (radius > 0 || room->order > BLIMP_MAX_AMBISONIC_ORDER))
+    return blimp_fail("ideal ambisonics has no sphere, and an order of at most %d",
+                      BLIMP_MAX_AMBISONIC_ORDER);
+  if (room->band_count < 1 || room->band_count > BLIMP_MAX_ROOM_BANDS)
+    return blimp_fail("there must be 1 to %d bands", BLIMP_MAX_ROOM_BANDS);
+  for (size_t band = 1; band < room->band_count; band++)
+    if (!(room->bands[band].frequency >= room->bands[band - 1].frequency + 10))
+      return blimp_fail("the bands' frequencies must rise, by at least 10 Hz");
+  if (!(room->highpass >= 0 && room->highpass < room->rate / 2))
+    return blimp_fail("'highpass' must be below half the rate");
+  return blimp_check_rate(room->rate);
+}
+
+static bool is_anechoic(const blimp_room_options *room) {
+  for (size_t i = 0; i < 6 * room->band_count; i++)
+    if (room->bands[i / 6].reflection[i % 6] != 0) return false;
+  return true;
+}
+
+/* Metres within which the images that we want lie. */
+static double image_range(const blimp_room_options *room) {
+  double longest = fmax(fmax(room->size.x, room->size.y), room->size.z), t60 = 0;
+  double by_bounces = room->bounces ? (double)room->bounces * longest +
+                                          sqrt(blimp_vector_dot(room->size, room->size))
+                                    : direct_distance(room);
+  if (room->seconds > 0 || room->bounces != BLIMP_UNLIMITED)
+    return fmin(by_bounces * (1 + 1e-9),
+                room->seconds > 0 ? room->seconds * room->sphere.c : HUGE_VAL);
+  for (size_t band = 0; band < room->band_count; band++)
+    t60 = fmax(t60, sabine_constant(room->size, room->sphere.c) /
+                        absorbing_area(room->size, room->bands[band].reflection));
+  return direct_distance(room) + t60 * room->sphere.c;
+}
+
+/* The lesser of the ball that the range allows and the octahedron that the bounces do. */
+static bool check_images(const blimp_room_options *room, double range) {
+  if (!(range > direct_distance(room)))
+    return blimp_fail("'seconds' ends before the direct sound arrives, at %g s",
+                      direct_distance(room) / room->sphere.c);
+  double bounces = (double)room->bounces, in_range = BLIMP_PI / 6 * (2 * range / room->size.x + 1) *
+                                                     (2 * range / room->size.y + 1) *
+                                                     (2 * range / room->size.z + 1);
+  double images = fmin(in_range, (2 * bounces + 1) * (2 * bounces * bounces + 2 * bounces + 3) / 3);
+  if (isinf(range))
+    return blimp_fail("walls that absorb nothing ring for ever: give 'seconds' or 'bounces'");
+  return images <= BLIMP_MAX_IMAGES ||
+         blimp_fail("about %.2g image sources pass the limit of %d; lower 'seconds' or 'bounces'",
+                    images, BLIMP_MAX_IMAGES);
+}
+
+static blimp_buffer *render(const blimp_room_options *room, double range, size_t frames,
+                            uint64_t *images) {
+  size_t channels = room->ambisonic ? blimp_ambisonic_channels(room->order) : room->mic_count;
+  blimp_buffer *sum = blimp_buffer_create(channels, frames, room->rate);
+  bool ok = sum != NULL, banded = room->band_count > 1;
+  for (size_t band = 0; ok && band < room->band_count; band++) {
+    blimp_buffer *part =
+        banded ? blimp_buffer_create(channels, frames, room->rate) : blimp_buffer_retain(sum);
+    uint64_t heard = 0;
+    ok = part && blimp_room_render(room, room->bands[band].reflection, range, part, &heard) &&
+         (!banded || blimp_add_band(room, band, part, sum));
+    if (heard > *images) *images = heard;
+    blimp_buffer_release(part);
+  }
+  if (ok && room->highpass > 0) {
+    blimp_buffer *plain = sum;
+    sum = blimp_buffer_create(channels, frames, room->rate);
+    ok = sum && blimp_add_highpassed(room->highpass, plain, sum);
+    blimp_buffer_release(plain);
+  }
+  if (!ok) blimp_buffer_release(sum);
+  return ok ? sum : NULL;
+}
+
+/* Without `seconds`, the last image is given time to ring out. */
+static double seconds_to_hold(const blimp_room_options *room, double range, size_t latency) {
+  if (room->seconds > 0) return room->seconds;
+  return (range + 14 * room->sphere.radius) / room->sphere.c + (double)(latency + 2) / room->rate +
+         (room->highpass > 0 ? 3 / room->highpass : 0);
+}
+
+blimp_processor *blimp_room_create(const blimp_room_options *options) {
+  if (!check(options)) return NULL;
+  blimp_room_report report = {.options = *options};
+  blimp_room_options *room = &report.options;
+  if (is_anechoic(room)) room->bounces = 0;
+  double range = image_range(room);
+  if (!check_images(room, range)) return NULL;
+  size_t latency = BLIMP_ROOM_LATENCY + blimp_band_latency(room);
+  room->seconds = seconds_to_hold(room, range, latency);
+  if (room->seconds * room->rate > BLIMP_MAX_TAPS / 2.0)
+    return blimp_fail_null("a response of %g s passes the limit of %d samples", room->seconds,
+                           BLIMP_MAX_TAPS / 2);
+  blimp_buffer *response = render(
+      room, range, latency + (size_t)ceil(room->seconds * room->rate - 1e-6), &report.images);
+  if (!response) return NULL;
+  report.t60 =
+      report.images > 1 ? blimp_decay_time(response->samples[0], response->frames, room->rate) : 0;
+  blimp_processor *self = blimp_convolver_wrap(
+      response, &(blimp_convolver_options){1, response->channels, NULL, BLIMP_DOUBLE, latency},
+      NAME);
+  if (!self) return NULL;
+  room->mics = blimp_arena_copy(&self->arena, room->mics, room->mic_count, sizeof *room->mics);
+  self->model_data = blimp_arena_copy(&self->arena, &report, 1, sizeof report);
+  return blimp_processor_finish(self);
+}
+
+const blimp_room_report *blimp_room_report_of(const blimp_processor *processor) {
+  return processor->name == NAME ? processor->model_data : NULL;
+}

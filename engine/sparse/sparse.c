@@ -1,0 +1,74 @@
+#include "sparse/sparse.h"
+
+#include <string.h>
+
+#include "convolve/convolver.h"
+#include "core/error.h"
+#include "graph/slot.h"
+#include "sparse/plan.h"
+
+static blimp_processor *summed(const blimp_sparse_plan *plan, const double complex *weights) {
+  blimp_buffer *response = blimp_buffer_create(1, plan->length, plan->options.rate);
+  if (response && !blimp_sparse_render(plan, (blimp_tap_range){weights, 0, plan->options.count},
+                                       response->samples[0])) {
+    blimp_buffer_release(response);
+    return NULL;
+  }
+  return blimp_convolver_wrap(
+      response, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, plan->latency}, "sparse");
+}
+
+static bool check_weights(const blimp_sparse_options *options, const double complex *weights) {
+  for (size_t tap = 0; tap < options->count; tap++) {
+    if (cimag(weights[tap]) == 0) continue;
+    if (options->domain == BLIMP_TIME)
+      return blimp_fail("weight %zu is complex, but an impulse response is real", tap + 1);
+    if (tap == 0 && options->first == 0)
+      return blimp_fail("weight 1 is complex, but the gain at 0 Hz is real");
+  }
+  return true;
+}
+
+static blimp_processor *build(const blimp_sparse_plan *plan, const double complex *wanted) {
+  static blimp_processor *(*const engines[])(const blimp_sparse_plan *, const double complex *) = {
+      summed, blimp_sparse_direct, blimp_sparse_multirate};
+  double complex *weights = check_weights(&plan->options, wanted)
+                                ? blimp_alloc(plan->options.count, sizeof *weights)
+                                : NULL;
+  if (!weights) return NULL;
+  memcpy(weights, wanted, plan->options.count * sizeof *weights);
+  bool ok = plan->options.domain == BLIMP_TIME || blimp_correct_weights(plan, wanted, weights);
+  blimp_processor *engine = ok ? engines[plan->options.engine](plan, weights) : NULL;
+  blimp_free(weights);
+  return engine;
+}
+
+/* Its address tells our slots from others. */
+static const char NAME[] = "sparse";
+
+blimp_processor *blimp_sparse_create(const blimp_sparse_options *options,
+                                     const double complex *weights) {
+  blimp_arena scratch = {0};
+  const blimp_sparse_plan *plan = blimp_sparse_plan_create(&scratch, options);
+  blimp_processor *slot = plan ? blimp_slot_wrap(build(plan, weights)) : NULL;
+  if (!slot) {
+    blimp_arena_free(&scratch);
+    return NULL;
+  }
+  blimp_arena_merge(&slot->arena, &scratch);
+  slot->name = NAME;
+  slot->model_data = plan;
+  return slot;
+}
+
+const blimp_sparse_options *blimp_sparse_options_of(const blimp_processor *processor) {
+  return processor->name == NAME && processor->model_data
+             ? &((const blimp_sparse_plan *)processor->model_data)->options
+             : NULL;
+}
+
+bool blimp_sparse_set(blimp_processor *processor, const double complex *weights) {
+  if (!blimp_sparse_options_of(processor))
+    return blimp_fail("expected a sparse convolver, not a %s", processor->name);
+  return blimp_slot_replace(processor, build(processor->model_data, weights));
+}
