@@ -7,24 +7,6 @@
 #include "core/limits.h"
 #include "core/numbers.h"
 
-double blimp_source_gain(const blimp_source *source) {
-  return source->distance > 0 ? 1 / (4 * BLIMP_PI * source->distance) : 1;
-}
-
-double blimp_source_delay(const blimp_sphere_options *options, const blimp_source *source) {
-  if (!options->propagation || source->distance == 0) return 0;
-  return (source->distance - options->sphere.radius) / options->sphere.c * options->filter.rate;
-}
-
-bool blimp_sphere_order(const blimp_sphere_options *options, size_t source, size_t *order) {
-  *order = options->order;
-  if (*order != BLIMP_AUTOMATIC_ORDER)
-    return *order <= BLIMP_MAX_SPHERE_ORDER ||
-           blimp_fail("order %zu passes the limit of %d", *order, BLIMP_MAX_SPHERE_ORDER);
-  double nearness = blimp_nearness(&options->sphere, options->sources[source].distance);
-  return blimp_modes_needed(&options->sphere, nearness, options->filter.rate, order);
-}
-
 /* The series to the same order, so that the error measured is the method's alone. */
 static bool model(const blimp_processor *processor, const blimp_query *query,
                   double complex *result) {

@@ -120,15 +120,3 @@ blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count
   }
   return blimp_processor_finish(&self->base);
 }
-
-blimp_processor *blimp_lag(blimp_processor *processor, size_t latency) {
-  if (latency <= processor->latency) return blimp_processor_retain(processor);
-  size_t extra = latency - processor->latency;
-  blimp_processor *delay = blimp_delay_create((double)extra, processor->rate);
-  if (!delay) return NULL;
-  delay->latency = extra; /* it models no delay at all */
-  blimp_processor *lagging = blimp_chain_create((blimp_processor *[]){processor, delay}, 2);
-  blimp_processor_release(delay);
-  if (lagging) lagging->name = processor->name;
-  return lagging;
-}

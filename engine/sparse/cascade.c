@@ -206,3 +206,16 @@ blimp_processor *blimp_cascade_create(blimp_arena *storage, const blimp_stage *s
   self->count = count;
   return &self->base;
 }
+
+double blimp_cascade_lookahead(const blimp_sparse_options *options) {
+  return BLIMP_STAGE_LOOKAHEAD / (1 - 1 / pow(10, 1 / options->per_decade));
+}
+
+double blimp_cascade_burst_period(const blimp_sparse_options *options, size_t tap) {
+  return BLIMP_STAGE_BAND /
+         blimp_sparse_place(options, (double)tap + (double)options->interpolator.width / 2);
+}
+
+double blimp_cascade_burst_delay(const blimp_sparse_options *options) {
+  return (blimp_cascade_lookahead(options) + 1) * blimp_cascade_burst_period(options, 0);
+}

@@ -7,7 +7,7 @@
 
 /* A converter is a Lagrange kernel of this many points at the lower rate, whose zeros sit on every
  * image of the band. Down and up together look this many of that rate's samples ahead. */
-enum { BLIMP_CONVERTER_POINTS = 8 };
+enum { BLIMP_CONVERTER_POINTS = 8, BLIMP_STAGE_LOOKAHEAD = BLIMP_CONVERTER_POINTS + 1 };
 
 /* The share of a stage's rate that its FIR may fill. */
 #define BLIMP_STAGE_BAND 0.1
@@ -15,7 +15,7 @@ enum { BLIMP_CONVERTER_POINTS = 8 };
 /* Times are in samples of the full rate. */
 typedef struct {
   double period;
-  /* To the FIRs' first tap. It must cover (BLIMP_CONVERTER_POINTS + 1) periods of this stage and of
+  /* To the FIRs' first tap. It must cover BLIMP_STAGE_LOOKAHEAD periods of this stage and of
    * each one above it. */
   double delay;
   size_t length;
@@ -27,6 +27,12 @@ typedef struct {
  * reference to `full_rate`, which runs beside them and sets the latency. */
 blimp_processor *blimp_cascade_create(blimp_arena *storage, const blimp_stage *stages, size_t count,
                                       blimp_processor *full_rate);
+
+/* With logarithmic taps: the lookahead of a stage and all above it, in its own periods. */
+double blimp_cascade_lookahead(const blimp_sparse_options *options);
+
+/* Seconds between the samples of one tap's stage, in the log-frequency form. */
+double blimp_cascade_burst_period(const blimp_sparse_options *options, size_t tap);
 
 /* Seconds by which the converters delay the lowest burst of the log-frequency form. */
 double blimp_cascade_burst_delay(const blimp_sparse_options *options);

@@ -8,7 +8,7 @@
 #include "sparse/cascade.h"
 #include "sparse/plan.h"
 
-enum { LOOKAHEAD = BLIMP_CONVERTER_POINTS + 1, SAMPLES_A_TAP = 16, LONGEST_FIR = 1 << 22 };
+enum { SAMPLES_A_TAP = 16, LONGEST_FIR = 1 << 22 };
 
 static const double LEAST_PERIOD = 2; /* any less would cost more to convert than it saves */
 
@@ -20,25 +20,6 @@ typedef struct {
   size_t count, latency;
   size_t first, end; /* the taps in the stages */
 } layout;
-
-static double tap_ratio(const blimp_sparse_options *options) {
-  return pow(10, 1 / options->per_decade);
-}
-
-/* The lookahead of a stage and all above it, in its own periods. */
-static double geometric_lookahead(const blimp_sparse_options *options) {
-  return LOOKAHEAD / (1 - 1 / tap_ratio(options));
-}
-
-/* In seconds. */
-static double burst_period(const blimp_sparse_options *options, size_t tap) {
-  return BLIMP_STAGE_BAND /
-         blimp_sparse_place(options, (double)tap + (double)options->interpolator.width / 2);
-}
-
-double blimp_cascade_burst_delay(const blimp_sparse_options *options) {
-  return (geometric_lookahead(options) + 1) * burst_period(options, 0);
-}
 
 static double *allocate_fir(layout *self, double length) {
   if (!(length <= LONGEST_FIR))
@@ -68,7 +49,8 @@ static void lay_out_linear_time(layout *self) {
   double period = options->step * options->rate / SAMPLES_A_TAP,
          half = (double)self->plan->shape.half;
   if (period < LEAST_PERIOD) return;
-  double short_by = LOOKAHEAD * period - blimp_sparse_place(options, -half) * options->rate;
+  double short_by =
+      BLIMP_STAGE_LOOKAHEAD * period - blimp_sparse_place(options, -half) * options->rate;
   if (!options->align_start && !self->plan->hold_low)
     self->latency = (size_t)fmax((double)self->latency, ceil(short_by));
   size_t first = (size_t)fmax(self->plan->hold_low,
@@ -82,7 +64,7 @@ static void lay_out_linear_time(layout *self) {
 static void lay_out_log_time(layout *self) {
   const blimp_sparse_options *options = &self->plan->options;
   double half = (double)self->plan->shape.half,
-         periods_to_edge = 1.5 * geometric_lookahead(options);
+         periods_to_edge = 1.5 * blimp_cascade_lookahead(options);
   double complex *unit = blimp_arena_alloc(&self->storage, options->count, sizeof *unit);
   blimp_stage shared = {0};
   for (size_t tap = self->plan->hold_low; tap < options->count && !self->storage.failed; tap++) {
@@ -106,7 +88,7 @@ static void lay_out_log_time(layout *self) {
  * the same. */
 static void render_bursts(layout *self, bool held, blimp_stage *stage) {
   blimp_sparse_plan burst = *self->plan;
-  burst.options.rate = 1 / burst_period(&burst.options, 0);
+  burst.options.rate = 1 / blimp_cascade_burst_period(&burst.options, 0);
   burst.options.count = 2;
   burst.hold_low = held, burst.hold_high = false;
   burst.lag = 0;
@@ -129,7 +111,7 @@ static void lay_out_log_frequency(layout *self) {
   const blimp_sparse_plan *plan = self->plan;
   const blimp_sparse_options *options = &plan->options;
   while (self->end + plan->hold_high < options->count &&
-         burst_period(options, self->end) * options->rate >= LEAST_PERIOD)
+         blimp_cascade_burst_period(options, self->end) * options->rate >= LEAST_PERIOD)
     self->end++;
   if (self->end == 0) return;
   blimp_stage shared = {0}, lowest = {0};
@@ -144,7 +126,7 @@ static void lay_out_log_frequency(layout *self) {
     double centre = (double)self->latency + plan->lag * options->rate * options->first /
                                                 blimp_sparse_place(options, (double)tap);
     double complex gain = self->weights[tap] * blimp_phasor(plan->lag * options->first);
-    stage.period = burst_period(options, tap) * options->rate;
+    stage.period = blimp_cascade_burst_period(options, tap) * options->rate;
     stage.delay = centre - stage.period * ((double)stage.length - 1) / 2;
     stage.gains[0] = creal(gain), stage.gains[1] = cimag(gain);
     self->stages[self->count++] = stage;

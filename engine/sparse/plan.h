@@ -51,7 +51,7 @@ void blimp_sparse_extent(const blimp_sparse_plan *plan, size_t tap, size_t *firs
 /* Narrows a span of samples, leaving out at each end no more than `tolerance` in all. */
 void blimp_trim(const double *samples, double tolerance, size_t *first, size_t *end);
 
-/* sparse_time.c. With `density`, the taps are weighted for integrating over position. */
+/* time.c. With `density`, the taps are weighted for integrating over position. */
 bool blimp_plan_time(blimp_sparse_plan *plan, blimp_arena *arena);
 void blimp_render_time(const blimp_sparse_plan *plan, blimp_tap_range taps, bool density,
                        double *response);
@@ -59,7 +59,7 @@ void blimp_render_time(const blimp_sparse_plan *plan, blimp_tap_range taps, bool
 /* The continuous curve at `seconds`. */
 double blimp_time_curve(const blimp_sparse_plan *plan, blimp_tap_range taps, double seconds);
 
-/* sparse_frequency.c */
+/* frequency.c */
 bool blimp_plan_frequency(blimp_sparse_plan *plan);
 bool blimp_render_frequency(const blimp_sparse_plan *plan, blimp_tap_range taps, double *response);
 double complex blimp_frequency_curve(const blimp_sparse_plan *plan, blimp_tap_range taps,
