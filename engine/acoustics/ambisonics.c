@@ -115,11 +115,13 @@ create_equalisers(blimp_arena *arena, const blimp_ambisonics_options *options, s
       memcpy(responses->samples[c], responses->samples[c - 1], options->taps * sizeof(double));
     if (c == n * n && !design_equaliser(options, n, bins, size, responses->samples[c])) return NULL;
   }
-  return arena->failed
-             ? NULL
-             : blimp_convolver_create(responses,
-                                      &(blimp_convolver_options){channels, channels, routes,
-                                                                 BLIMP_DOUBLE, options->taps / 2});
+  return arena->failed ? NULL
+                       : blimp_convolver_create(
+                             responses, &(blimp_convolver_options){.inputs = channels,
+                                                                   .outputs = channels,
+                                                                   .routes = routes,
+                                                                   .precision = BLIMP_DOUBLE,
+                                                                   .latency = options->taps / 2});
 }
 
 blimp_processor *blimp_ambisonics_create(const blimp_ambisonics_options *options) {

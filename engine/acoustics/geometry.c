@@ -80,7 +80,8 @@ blimp_frame blimp_frame_facing(blimp_bearing front, double roll) {
   blimp_vector left = blimp_unit_vector((blimp_bearing){front.azimuth + 90, 0}),
                up = blimp_unit_vector((blimp_bearing){front.azimuth, front.elevation + 90});
   double complex turn = blimp_phasor(roll / 360);
-  return (blimp_frame){blimp_unit_vector(front),
-                       blimp_vector_add(blimp_vector_scale(left, creal(turn)), cimag(turn), up),
-                       blimp_vector_add(blimp_vector_scale(up, creal(turn)), -cimag(turn), left)};
+  return (blimp_frame){
+      .front = blimp_unit_vector(front),
+      .left = blimp_vector_add(blimp_vector_scale(left, creal(turn)), cimag(turn), up),
+      .up = blimp_vector_add(blimp_vector_scale(up, creal(turn)), -cimag(turn), left)};
 }

@@ -6,6 +6,11 @@
 
 #define BLIMP_SOUND_SPEED 343.0
 
+/* Degrees either way, and metres. */
+#define BLIMP_MAX_ANGLE 1e9
+#define BLIMP_MAX_ELEVATION 90.0
+#define BLIMP_MAX_DISTANCE 1e9
+
 /* Degrees: azimuth counter-clockwise from +x, elevation up from the horizontal. */
 typedef struct {
   double azimuth, elevation;

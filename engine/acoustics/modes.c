@@ -112,8 +112,10 @@ bool blimp_mode_system(const blimp_sphere *sphere, double nearness, size_t n,
     double complex z = system->poles[k];
     system->poles[k] *= scale;
     system->zeros[k] *= scale * nearness;
-    system->terms[k] = (blimp_term){
-        blimp_polynomial_at(&numerator, z) / blimp_polynomial_at(&slope, z), system->poles[k], 1};
+    system->terms[k] =
+        (blimp_term){.residue = blimp_polynomial_at(&numerator, z) / blimp_polynomial_at(&slope, z),
+                     .pole = system->poles[k],
+                     .power = 1};
   }
   return true;
 }

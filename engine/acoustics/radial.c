@@ -63,7 +63,7 @@ static bool model(const blimp_processor *processor, const blimp_query *query,
                   double complex *result) {
   const pulse *self = processor->model_data;
   bool plane = self->options.distance == 0;
-  blimp_sphere sphere = {self->inner, self->options.c, BLIMP_OPEN};
+  blimp_sphere sphere = {.radius = self->inner, .c = self->options.c, .surface = BLIMP_OPEN};
   for (size_t k = 0; k < query->count; k++) {
     double complex modes[BLIMP_MAX_RADIAL_ORDER + 1], sum = 0;
     blimp_modes_at(&sphere, plane ? 0 : self->inner / self->outer, query->frequencies[k],
@@ -119,9 +119,11 @@ blimp_processor *blimp_radial_create(const blimp_radial_options *options) {
     convolve_with_kernel(&self, &kernel, &rule, start, fir->samples[0]);
   if (fir && options->method != BLIMP_RADIAL_EXACT) sample_under_window(&self, &kernel, start, fir);
   blimp_arena_free(&scratch);
-  blimp_processor *processor =
-      blimp_convolver_wrap(fir, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, latency},
-                           options->summed ? "expansion" : "radial");
+  blimp_processor *processor = blimp_convolver_wrap(
+      fir,
+      &(blimp_convolver_options){
+          .inputs = 1, .outputs = 1, .precision = BLIMP_DOUBLE, .latency = latency},
+      options->summed ? "expansion" : "radial");
   if (!processor) return NULL;
   processor->model = model;
   processor->model_data = blimp_arena_copy(&processor->arena, &self, 1, sizeof self);

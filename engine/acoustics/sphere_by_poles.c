@@ -85,7 +85,9 @@ blimp_processor *blimp_sphere_by_poles(const blimp_sphere_options *options) {
     blimp_buffer_release(work.responses);
     return NULL;
   }
-  blimp_convolver_options wiring = {options->source_count, options->mic_count, NULL, BLIMP_DOUBLE,
-                                    work.mode_latency + work.delay_latency};
+  blimp_convolver_options wiring = {.inputs = options->source_count,
+                                    .outputs = options->mic_count,
+                                    .precision = BLIMP_DOUBLE,
+                                    .latency = work.mode_latency + work.delay_latency};
   return blimp_convolver_wrap(work.responses, &wiring, "sphere");
 }

@@ -150,8 +150,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"sphere", sizeof(sphere), sizeof(sphere_runner), start, run,
-                                tail,     response};
+static const blimp_kind kind = {.name = "sphere",
+                                .size = sizeof(sphere),
+                                .runner_size = sizeof(sphere_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 static bool place(sphere *self, const blimp_sphere_options *options, size_t index,
                   placement *result) {
@@ -187,9 +192,10 @@ blimp_processor *blimp_sphere_by_sinc(const blimp_sphere_options *options) {
   for (size_t i = 0; !arena->failed && i < options->source_count; i++) {
     self->base.best_block = blimp_fir_bank_best_block(self->sampler->length);
     self->placement_size = sizeof(placement) + tap_count(self) * sizeof(double);
-    self->sources[i] = (source_design){fmod(blimp_source_delay(options, &options->sources[i]), 1),
-                                       blimp_arena_alloc(arena, 1, self->placement_size),
-                                       blimp_arena_alloc(arena, 1, self->placement_size)};
+    self->sources[i] =
+        (source_design){.fraction = fmod(blimp_source_delay(options, &options->sources[i]), 1),
+                        .now = blimp_arena_alloc(arena, 1, self->placement_size),
+                        .next = blimp_arena_alloc(arena, 1, self->placement_size)};
     if (!arena->failed && !place(self, options, i, self->sources[i].now)) arena->failed = true;
   }
   return blimp_processor_finish(&self->base);
@@ -207,7 +213,8 @@ bool blimp_sphere_by_sinc_move(blimp_processor *processor, const blimp_sphere_op
   }
   for (size_t i = 0; i < processor->inputs; i++) {
     source_design *design = &self->sources[i];
-    *design = (source_design){design->fraction, design->next, design->now};
+    *design =
+        (source_design){.fraction = design->fraction, .now = design->next, .next = design->now};
     for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
       source_runner *source = &((sphere_runner *)runner)->sources[i];
       placement *move =

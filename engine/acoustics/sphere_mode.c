@@ -32,7 +32,10 @@ static blimp_processor *by_sinc(const mode *self, const blimp_filter_options *op
   if (taps) blimp_sphere_sampler_render(sampler, &scale, self->n, 1, 0, taps->samples[0]);
   blimp_arena_free(&scratch);
   return blimp_convolver_wrap(
-      taps, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, options->taps / 2}, "sphere_mode");
+      taps,
+      &(blimp_convolver_options){
+          .inputs = 1, .outputs = 1, .precision = BLIMP_DOUBLE, .latency = options->taps / 2},
+      "sphere_mode");
 }
 
 static blimp_processor *by_poles(const mode *self, const blimp_filter_options *options) {
@@ -48,7 +51,9 @@ blimp_processor *blimp_sphere_mode_create(const blimp_sphere *sphere, double dis
   if (!blimp_check_rate(options->rate) || !blimp_sphere_check(sphere, distance) ||
       !blimp_filter_options_complete(&complete))
     return NULL;
-  mode self = {{sphere->radius, sphere->c, BLIMP_RIGID}, blimp_nearness(sphere, distance), n};
+  mode self = {.sphere = {.radius = sphere->radius, .c = sphere->c, .surface = BLIMP_RIGID},
+               .nearness = blimp_nearness(sphere, distance),
+               .n = n};
   blimp_processor *processor =
       options->method == BLIMP_SINC ? by_sinc(&self, &complete) : by_poles(&self, &complete);
   if (!processor) return blimp_fail_null("order %zu: %s", n, blimp_error());

@@ -64,8 +64,11 @@ static void run(blimp_runner *runner, const double *const *in, double *const *ou
   }
 }
 
-static const blimp_kind kind = {
-    "oscillator", sizeof(oscillator), sizeof(oscillator_runner), start, run, NULL, NULL};
+static const blimp_kind kind = {.name = "oscillator",
+                                .size = sizeof(oscillator),
+                                .runner_size = sizeof(oscillator_runner),
+                                .start = start,
+                                .run = run};
 
 static bool check(const blimp_oscillator_settings *settings, double rate) {
   if (!(fabs(settings->frequency) <= rate / 2))

@@ -52,10 +52,14 @@ static void run_sweep(blimp_runner *runner, const double *const *in, double *con
   }
 }
 
-static const blimp_kind noise_kind = {
-    "noise", sizeof(noise), sizeof(counting_runner), NULL, run_noise, NULL, NULL};
-static const blimp_kind sweep_kind = {
-    "sweep", sizeof(sweep), sizeof(counting_runner), NULL, run_sweep, NULL, NULL};
+static const blimp_kind noise_kind = {.name = "noise",
+                                      .size = sizeof(noise),
+                                      .runner_size = sizeof(counting_runner),
+                                      .run = run_noise};
+static const blimp_kind sweep_kind = {.name = "sweep",
+                                      .size = sizeof(sweep),
+                                      .runner_size = sizeof(counting_runner),
+                                      .run = run_sweep};
 
 blimp_processor *blimp_noise_create(uint64_t seed, size_t channels, double gain, double rate) {
   noise *self = blimp_processor_create(&noise_kind, 0, channels, rate);
@@ -72,7 +76,11 @@ blimp_processor *blimp_sweep_create(double from, double to, double seconds, doub
                            rate / 2);
   sweep *self = blimp_processor_create(&sweep_kind, 0, 1, rate);
   if (!self) return NULL;
-  *self = (sweep){self->base, from, log(to / from) / seconds, seconds, gain};
+  *self = (sweep){.base = self->base,
+                  .from = from,
+                  .growth = log(to / from) / seconds,
+                  .seconds = seconds,
+                  .gain = gain};
   return &self->base;
 }
 

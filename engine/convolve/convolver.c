@@ -71,8 +71,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {
-    "convolver", sizeof(convolver), sizeof(convolver_runner), start, run, tail, response};
+static const blimp_kind kind = {.name = "convolver",
+                                .size = sizeof(convolver),
+                                .runner_size = sizeof(convolver_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 static bool check(const blimp_buffer *responses, const blimp_convolver_options *options) {
   if (responses->frames < 1 || responses->frames > BLIMP_MAX_TAPS)
@@ -90,7 +95,8 @@ static bool check(const blimp_buffer *responses, const blimp_convolver_options *
 }
 
 static void add_path(blimp_paths *paths, blimp_route route, const double *taps, size_t frames) {
-  blimp_path path = {route.input, route.output, 0, frames, taps};
+  blimp_path path = {
+      .input = route.input, .output = route.output, .first = 0, .end = frames, .taps = taps};
   while (path.end > 0 && taps[path.end - 1] == 0) path.end--;
   if (path.end == 0) return;
   while (taps[path.first] == 0) path.first++;

@@ -9,8 +9,9 @@
 enum { POINTS_AN_OCTAVE = 384 };
 
 static blimp_curve allocate(blimp_arena *arena, size_t count) {
-  return (blimp_curve){count, blimp_arena_alloc(arena, count, sizeof(double)),
-                       blimp_arena_alloc(arena, count, sizeof(double))};
+  return (blimp_curve){.count = count,
+                       .octaves = blimp_arena_alloc(arena, count, sizeof(double)),
+                       .levels = blimp_arena_alloc(arena, count, sizeof(double))};
 }
 
 blimp_curve blimp_curve_create(blimp_arena *arena, const double *frequencies, const double *levels,

@@ -2,6 +2,7 @@
 
 #include "convolve/convolver.h"
 #include "core/error.h"
+#include "core/limits.h"
 #include "core/numbers.h"
 #include "core/threads.h"
 #include "math/fft.h"
@@ -27,8 +28,10 @@ static double highest_level(const blimp_curve *curve, double rate) {
 
 static blimp_curve reshape(blimp_arena *arena, const blimp_curve *given,
                            const blimp_equaliser_options *options) {
-  blimp_curve curve = {given->count, given->octaves,
-                       blimp_arena_copy(arena, given->levels, given->count, sizeof(double))};
+  blimp_curve curve = {.count = given->count,
+                       .octaves = given->octaves,
+                       .levels =
+                           blimp_arena_copy(arena, given->levels, given->count, sizeof(double))};
   if (options->rounded && !arena->failed) curve = blimp_curve_rounded(arena, &curve);
   if (options->smoothing > 0 && !arena->failed)
     curve = blimp_curve_smoothed(arena, &curve, options->smoothing);
@@ -108,8 +111,9 @@ static blimp_buffer *design_response(design *self, blimp_arena *scratch) {
                               : blimp_min(blimp_power_of_two((size_t)options->rate + 64),
                                           BLIMP_MAX_EQUALISER_TAPS);
   self->peak = fmin(highest_level(&self->curve, options->rate), options->max_boost);
-  if (!(fabs(self->peak) <= 400))
-    return blimp_fail_null("the curve peaks at %g dB; the limit is 400 either way", self->peak);
+  if (!(fabs(self->peak) <= BLIMP_MAX_DB))
+    return blimp_fail_null("the curve peaks at %g dB; the limit is %g either way", self->peak,
+                           BLIMP_MAX_DB);
   self->size = blimp_max(2 * blimp_power_of_two(most), 1 << 14);
   self->ideal = blimp_arena_alloc(scratch, self->size, sizeof *self->ideal);
   blimp_buffer *response =
@@ -132,8 +136,10 @@ blimp_processor *blimp_equaliser_create(const blimp_curve *curve,
   blimp_arena_free(&scratch);
   return blimp_convolver_wrap(
       response,
-      &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE,
-                                 response ? latency_of(&self, response->frames) : 0},
+      &(blimp_convolver_options){.inputs = 1,
+                                 .outputs = 1,
+                                 .precision = BLIMP_DOUBLE,
+                                 .latency = response ? latency_of(&self, response->frames) : 0},
       "eq");
 }
 

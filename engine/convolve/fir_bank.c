@@ -15,7 +15,7 @@ size_t blimp_fir_bank_best_block(size_t length) {
 
 blimp_fir_bank blimp_fir_bank_create(blimp_arena *arena, size_t count, size_t length,
                                      size_t block) {
-  blimp_fir_bank self = {count, length, length, .simd = blimp_simd()};
+  blimp_fir_bank self = {.count = count, .length = length, .reach = length, .simd = blimp_simd()};
   size_t size = transform_size(length);
   if (length < SHORTEST_TRANSFORMED || block < 2 * size) return self;
   self.reach = 2 * size;

@@ -59,7 +59,7 @@ static void extend(search *s, size_t depth, size_t size, size_t offset, double c
   size_t steps = depth ? blimp_min(size, offset - size + first) / first : 1;
   size_t to_end = (s->paths->length - offset + size - 1) / size;
   blimp_level_plan *level = &s->trial.levels[depth];
-  *level = (blimp_level_plan){size, offset, to_end, steps};
+  *level = (blimp_level_plan){.size = size, .offset = offset, .count = to_end, .steps = steps};
   s->trial.count = depth + 1;
   s->trial.cost = cost + level_cost(s, size, to_end);
   if (s->trial.cost < s->best.cost) s->best = s->trial;

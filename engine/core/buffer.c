@@ -27,7 +27,12 @@ blimp_buffer *blimp_buffer_create(size_t channels, size_t frames, double rate) {
     blimp_arena_free(&arena);
     return NULL;
   }
-  *buffer = (blimp_buffer){channels, frames, rate, samples, 1, arena};
+  *buffer = (blimp_buffer){.channels = channels,
+                           .frames = frames,
+                           .rate = rate,
+                           .samples = samples,
+                           .references = 1,
+                           .arena = arena};
   return buffer;
 }
 

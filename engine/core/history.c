@@ -8,7 +8,8 @@ enum { ONSET_FADE = 256, SPARE_REACH = 4096 };
 
 blimp_history blimp_history_create(blimp_arena *arena, size_t reach, size_t block) {
   size_t size = blimp_round_up(reach + block, 8);
-  return (blimp_history){blimp_arena_alloc(arena, 2 * size, sizeof(double)), size, 0};
+  return (blimp_history){
+      .samples = blimp_arena_alloc(arena, 2 * size, sizeof(double)), .size = size, .next = 0};
 }
 
 blimp_history blimp_history_for_delay(blimp_arena *arena, size_t reach, size_t block) {

@@ -13,4 +13,8 @@ enum {
   BLIMP_MAX_RATE = 3072000,
 };
 
+/* Of a gain, either way; the two are the same limit. */
+#define BLIMP_MAX_DB 400.0
+#define BLIMP_MAX_GAIN 1e20
+
 #endif

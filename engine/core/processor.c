@@ -134,8 +134,11 @@ blimp_runner *blimp_runner_start(blimp_processor *processor, blimp_plan plan) {
   blimp_arena arena = {0};
   blimp_runner *runner = blimp_arena_alloc(&arena, 1, processor->kind->runner_size);
   if (!runner) return NULL;
-  *runner = (blimp_runner){blimp_processor_retain(processor), plan, processor->runners,
-                           &processor->runners, arena};
+  *runner = (blimp_runner){.processor = blimp_processor_retain(processor),
+                           .plan = plan,
+                           .next = processor->runners,
+                           .link = &processor->runners,
+                           .arena = arena};
   if (runner->next) runner->next->link = &runner->next;
   processor->runners = runner;
   if (processor->kind->start) processor->kind->start(runner);

@@ -111,7 +111,8 @@ static bool pair_terms(blimp_analog *system) {
           !nearly_equal(conj(term->pole), other->pole) ||
           !nearly_equal(conj(term->residue), other->residue))
         continue;
-      *other = (blimp_term){conj(term->residue), conj(term->pole), term->power};
+      *other = (blimp_term){
+          .residue = conj(term->residue), .pole = conj(term->pole), .power = term->power};
       paired[i] = paired[j] = true;
     }
     if (!paired[i])

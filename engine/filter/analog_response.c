@@ -1,6 +1,7 @@
 /* What an analog system does, in frequency and at time zero. */
 #include "core/numbers.h"
 #include "filter/analog.h"
+#include "filter/filter.h"
 
 double complex blimp_analog_terms_at(const blimp_analog *system, double complex s) {
   double complex sum = system->direct;
@@ -46,4 +47,11 @@ double blimp_analog_fastest_pole(const blimp_analog *system) {
     if (size > fastest) fastest = size;
   }
   return sqrt(fastest);
+}
+
+bool blimp_analog_model(const blimp_processor *processor, const blimp_query *query,
+                        double complex *result) {
+  for (size_t k = 0; k < query->count; k++)
+    result[k] = blimp_analog_response(processor->model_data, query->frequencies[k]);
+  return true;
 }

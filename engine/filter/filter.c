@@ -75,15 +75,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"filter", sizeof(filter), sizeof(filter_runner), start, run,
-                                tail,     response};
-
-bool blimp_analog_model(const blimp_processor *processor, const blimp_query *query,
-                        double complex *result) {
-  for (size_t k = 0; k < query->count; k++)
-    result[k] = blimp_analog_response(processor->model_data, query->frequencies[k]);
-  return true;
-}
+static const blimp_kind kind = {.name = "filter",
+                                .size = sizeof(filter),
+                                .runner_size = sizeof(filter_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 blimp_processor *blimp_filter_create(const blimp_analog *system,
                                      const blimp_filter_options *options) {

@@ -87,8 +87,18 @@ static bool add_complex(blimp_design *design, const double complex *c, size_t co
       double complex turn =
           2 * blimp_phasor((carg(c[m - 1]) / (2 * BLIMP_PI) + 0.25 + 0.5 * (double)i) / (double)m);
       double now = cimag(turn), before = -cimag(turn * conj(a)), size = cabs(c[m - 1]);
-      branch[i] = i ? (blimp_section){0, now, before, section.a1, section.a2, false}
-                    : (blimp_section){size * now, size * before, 0, section.a1, section.a2, false};
+      branch[i] = i ? (blimp_section){.b0 = 0,
+                                      .b1 = now,
+                                      .b2 = before,
+                                      .a1 = section.a1,
+                                      .a2 = section.a2,
+                                      .feeds_next = false}
+                    : (blimp_section){.b0 = size * now,
+                                      .b1 = size * before,
+                                      .b2 = 0,
+                                      .a1 = section.a1,
+                                      .a2 = section.a2,
+                                      .feeds_next = false};
     }
     if (!blimp_design_add_branch(design, branch, m)) return false;
   }

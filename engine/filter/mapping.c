@@ -56,8 +56,12 @@ static bool add_cascade(const blimp_analog *system, root_map *map, double scale,
     pair_product(map, scale, zeros, zero_count, order, 2 * i, b);
     pair_product(map, scale, poles, order, order, 2 * i, a);
     double share = (i ? 1 : gain) / a[0];
-    sections[i] =
-        (blimp_section){b[0] * share, b[1] * share, b[2] * share, a[1] / a[0], a[2] / a[0], false};
+    sections[i] = (blimp_section){.b0 = b[0] * share,
+                                  .b1 = b[1] * share,
+                                  .b2 = b[2] * share,
+                                  .a1 = a[1] / a[0],
+                                  .a2 = a[2] / a[0],
+                                  .feeds_next = false};
   }
   design->taps = count == 0;
   design->fir[0] = gain;

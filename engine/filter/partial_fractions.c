@@ -55,7 +55,8 @@ static bool add_terms(blimp_analog *system, double complex pole, const double co
                                : side     ? conj(residues[k])
                                           : residues[k];
       if (!isfinite(size_of(residue))) return false;
-      system->terms[system->term_count++] = (blimp_term){residue, side ? conj(pole) : pole, k + 1};
+      system->terms[system->term_count++] =
+          (blimp_term){.residue = residue, .pole = side ? conj(pole) : pole, .power = k + 1};
     }
   return true;
 }
@@ -185,7 +186,8 @@ bool blimp_analog_factor(blimp_analog *system) {
   double scale = system->pole_count ? blimp_analog_fastest_pole(system) : 1;
   long double complex sums[BLIMP_MAX_DEGREE + 1] = {0};
   long double sizes[BLIMP_MAX_DEGREE + 1] = {0};
-  add_to_numerator(system, (blimp_term){system->direct, 0, 0}, scale, sums, sizes);
+  add_to_numerator(system, (blimp_term){.residue = system->direct, .pole = 0, .power = 0}, scale,
+                   sums, sizes);
   for (size_t i = 0; i < system->term_count; i++)
     add_to_numerator(system, system->terms[i], scale, sums, sizes);
   blimp_polynomial numerator = {0};

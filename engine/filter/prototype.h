@@ -25,6 +25,13 @@ extern const char *const blimp_prototype_names[];
 
 enum { BLIMP_MAX_PROTOTYPE_ORDER = 24 };
 
+/* What `frequency`, `q` and `db` may be tuned to. */
+#define BLIMP_MIN_TUNING_HZ 1e-3
+#define BLIMP_MAX_TUNING_HZ 1e7
+#define BLIMP_MIN_TUNING_Q 1e-3
+#define BLIMP_MAX_TUNING_Q 1e6
+#define BLIMP_MAX_TUNING_DB 120.0
+
 typedef struct {
   blimp_prototype_type type;
   double frequency; /* Hz: a shelf's midpoint; where Butterworth and Bessel are 3 dB down */

@@ -84,8 +84,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return ok;
 }
 
-static const blimp_kind kind = {"chain", sizeof(chain), sizeof(chain_runner), start, run,
-                                tail,    response};
+static const blimp_kind kind = {.name = "chain",
+                                .size = sizeof(chain),
+                                .runner_size = sizeof(chain_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 /* Leading one-in, one-out stages take the width of the first stage that has one of its own. */
 static size_t entry_width(blimp_processor *const *stages, size_t count) {

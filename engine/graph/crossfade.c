@@ -104,7 +104,7 @@ static void take_request(blimp_crossfade *self) {
   arrival *next = atomic_exchange(&self->request, NULL), *last = self->current;
   size_t ring = blimp_min(last->tail, last->runner->processor->latency + next->ring_frames);
   size_t left = self->inputs ? ring + 2 * next->fade.length : next->fade.length;
-  self->old[self->old_count++] = (ringing){last, next->fade, left};
+  self->old[self->old_count++] = (ringing){.source = last, .fade = next->fade, .left = left};
   self->current = next;
 }
 

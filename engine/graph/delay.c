@@ -85,8 +85,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"delay", sizeof(delay), sizeof(delay_runner), start, run,
-                                tail,    response};
+static const blimp_kind kind = {.name = "delay",
+                                .size = sizeof(delay),
+                                .runner_size = sizeof(delay_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 static bool check_length(double samples) {
   if (samples >= 0 && samples <= BLIMP_MAX_TAPS) return true;

@@ -48,8 +48,12 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"gain",  sizeof(gain_design), sizeof(gain_runner), start, run, NULL,
-                                response};
+static const blimp_kind kind = {.name = "gain",
+                                .size = sizeof(gain_design),
+                                .runner_size = sizeof(gain_runner),
+                                .start = start,
+                                .run = run,
+                                .response = response};
 
 blimp_processor *blimp_gain_create(double gain, double rate) {
   gain_design *self = blimp_processor_create(&kind, 1, 1, rate);

@@ -14,13 +14,13 @@ size_t blimp_gliding_delay_reach(double samples) {
 blimp_gliding_delay blimp_gliding_delay_create(blimp_arena *arena, const blimp_kernel *sinc,
                                                double samples, double rate, size_t block) {
   return (blimp_gliding_delay){
-      samples,
-      blimp_history_for_delay(arena, blimp_gliding_delay_reach(samples), block),
-      sinc,
-      blimp_simd(),
-      -expm1(-1 / (LAG_SECONDS * rate)),
-      samples,
-      {samples, samples, samples}};
+      .target = samples,
+      .line = blimp_history_for_delay(arena, blimp_gliding_delay_reach(samples), block),
+      .sinc = sinc,
+      .simd = blimp_simd(),
+      .smoothing = -expm1(-1 / (LAG_SECONDS * rate)),
+      .lead = samples,
+      .stages = {samples, samples, samples}};
 }
 
 static bool is_settled(const blimp_gliding_delay *self) {

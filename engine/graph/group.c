@@ -88,11 +88,20 @@ static bool stack_response(const blimp_processor *processor, const blimp_query *
   return true;
 }
 
-static const blimp_kind parallel_kind = {"parallel",       sizeof(group), sizeof(group_runner),
-                                         start_parallel,   run_parallel,  longest_tail,
-                                         parallel_response};
-static const blimp_kind stack_kind = {"stack",   sizeof(group), sizeof(group_runner), start_parts,
-                                      run_stack, longest_tail,  stack_response};
+static const blimp_kind parallel_kind = {.name = "parallel",
+                                         .size = sizeof(group),
+                                         .runner_size = sizeof(group_runner),
+                                         .start = start_parallel,
+                                         .run = run_parallel,
+                                         .tail = longest_tail,
+                                         .response = parallel_response};
+static const blimp_kind stack_kind = {.name = "stack",
+                                      .size = sizeof(group),
+                                      .runner_size = sizeof(group_runner),
+                                      .start = start_parts,
+                                      .run = run_stack,
+                                      .tail = longest_tail,
+                                      .response = stack_response};
 
 bool blimp_check_same_rate(blimp_processor *const *parts, size_t count) {
   for (size_t i = 1; i < count; i++)

@@ -28,8 +28,11 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"matrix", sizeof(matrix), sizeof(blimp_runner), NULL, run,
-                                NULL,     response};
+static const blimp_kind kind = {.name = "matrix",
+                                .size = sizeof(matrix),
+                                .runner_size = sizeof(blimp_runner),
+                                .run = run,
+                                .response = response};
 
 blimp_processor *blimp_matrix_create(const double *gains, size_t inputs, size_t outputs,
                                      double rate) {

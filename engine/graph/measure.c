@@ -39,9 +39,10 @@ bool blimp_measure_peak_gain(blimp_processor *processor, blimp_extreme *peak) {
   size_t bins = blimp_min(blimp_power_of_two(blimp_max(frames, LEAST_BINS)), MOST_BINS);
   while (bins * processor->outputs > MOST_SUMS) bins /= 2;
   blimp_arena scratch = {0};
-  analyser tool = {blimp_block_transform_create(&scratch, bins, blimp_simd()->double_spectra),
-                   blimp_arena_alloc(&scratch, 2 * bins, sizeof(double)),
-                   blimp_arena_alloc(&scratch, 2 * bins, sizeof(double))};
+  analyser tool = {.transform =
+                       blimp_block_transform_create(&scratch, bins, blimp_simd()->double_spectra),
+                   .samples = blimp_arena_alloc(&scratch, 2 * bins, sizeof(double)),
+                   .spectrum = blimp_arena_alloc(&scratch, 2 * bins, sizeof(double))};
   double **sums = blimp_arena_channels(&scratch, processor->outputs, bins + 1);
   bool ok = !scratch.failed;
   for (size_t input = 0; ok && input < blimp_max(processor->inputs, 1); input++) {
@@ -77,8 +78,10 @@ bool blimp_measure_error(const blimp_processor *processor, double low, double hi
   *error = (blimp_extreme){0, low};
   *peak = 0;
   for (size_t path = 0; path < processor->inputs * processor->outputs; path++) {
-    blimp_query query = {path / processor->outputs, path % processor->outputs, ERROR_POINTS,
-                         frequencies};
+    blimp_query query = {.input = path / processor->outputs,
+                         .output = path % processor->outputs,
+                         .count = ERROR_POINTS,
+                         .frequencies = frequencies};
     double complex actual[ERROR_POINTS], wanted[ERROR_POINTS];
     if (!blimp_processor_response(processor, &query, actual) ||
         !processor->model(processor, &query, wanted))
@@ -88,7 +91,8 @@ bool blimp_measure_error(const blimp_processor *processor, double low, double hi
       if (!(miss <= error->value)) *error = (blimp_extreme){miss, frequencies[k]};
       *peak = fmax(*peak, cabs(wanted[k]));
     }
-    query = (blimp_query){query.input, query.output, half, whole_band};
+    query = (blimp_query){
+        .input = query.input, .output = query.output, .count = half, .frequencies = whole_band};
     if (!processor->model(processor, &query, wanted)) return false;
     for (size_t k = 0; k < half; k++) *peak = fmax(*peak, cabs(wanted[k]));
   }

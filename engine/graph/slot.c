@@ -37,8 +37,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return blimp_processor_response(content_of(processor), query, result);
 }
 
-static const blimp_kind kind = {"slot", sizeof(slot), sizeof(slot_runner), start, run,
-                                tail,   response};
+static const blimp_kind kind = {.name = "slot",
+                                .size = sizeof(slot),
+                                .runner_size = sizeof(slot_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 static void release_content(void *self) {
   blimp_processor_release(((slot *)self)->content);

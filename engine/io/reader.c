@@ -93,9 +93,11 @@ static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *
       samples == SF_FORMAT_DOUBLE || samples == SF_FORMAT_PCM_32 || samples == SF_FORMAT_ALAC_32;
   /* An MP3's length is only an estimate. */
   open_ended = open_ended || (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
-  self->info = (blimp_sound_info){(size_t)info.channels, info.samplerate,
-                                  open_ended ? BLIMP_UNKNOWN_LENGTH : (uint64_t)info.frames,
-                                  BLIMP_DEFAULT_FORMAT};
+  self->info =
+      (blimp_sound_info){.channels = (size_t)info.channels,
+                         .rate = info.samplerate,
+                         .frames = open_ended ? BLIMP_UNKNOWN_LENGTH : (uint64_t)info.frames,
+                         .format = BLIMP_DEFAULT_FORMAT};
   return true;
 }
 
@@ -113,8 +115,10 @@ blimp_reader *blimp_reader_from_buffer(blimp_buffer *buffer) {
       blimp_buffer_check_finite(buffer, "the input") ? blimp_alloc(1, sizeof *self) : NULL;
   if (!self) return NULL;
   snprintf(self->name, sizeof self->name, "the buffer");
-  self->info =
-      (blimp_sound_info){buffer->channels, buffer->rate, buffer->frames, BLIMP_DEFAULT_FORMAT};
+  self->info = (blimp_sound_info){.channels = buffer->channels,
+                                  .rate = buffer->rate,
+                                  .frames = buffer->frames,
+                                  .format = BLIMP_DEFAULT_FORMAT};
   self->buffer = blimp_buffer_retain(buffer);
   self->descriptor = -1;
   return self;

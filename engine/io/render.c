@@ -140,7 +140,10 @@ static bool open_output(job *self, blimp_arena *arena) {
   uint64_t frames = self->expected == BLIMP_UNKNOWN_LENGTH
                         ? self->expected
                         : self->expected - least(self->expected, dropped_frames(self));
-  blimp_sound_info info = {self->chain->outputs, self->chain->rate, frames, self->options->format};
+  blimp_sound_info info = {.channels = self->chain->outputs,
+                           .rate = self->chain->rate,
+                           .frames = frames,
+                           .format = self->options->format};
   self->result->channels = info.channels;
   if (self->options->output)
     self->writer = blimp_writer_open(arena, self->options->output, info);
@@ -185,7 +188,10 @@ static bool run_job(job *self, blimp_arena *arena) {
     self->chunks[slot].in = blimp_arena_channels(arena, self->chain->inputs, self->chunk_frames);
     self->chunks[slot].out = blimp_arena_channels(arena, self->chain->outputs, self->chunk_frames);
   }
-  if (arena->failed || !blimp_pipeline_run(&(blimp_pipeline){fetch, work, deliver, self}, threaded))
+  if (arena->failed ||
+      !blimp_pipeline_run(
+          &(blimp_pipeline){.fetch = fetch, .work = work, .deliver = deliver, .context = self},
+          threaded))
     return false;
   if (self->writer) return blimp_writer_commit(self->writer, &self->result->clipped);
   self->result->buffer->frames = self->filled;

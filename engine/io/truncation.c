@@ -75,9 +75,13 @@ static sf_count_t io_read(void *bytes, sf_count_t count, void *file) {
 
 /* libsndfile shortens the declared length to fit the file, so show it a file without end. */
 static bool declares_more(int descriptor, const SF_INFO *actual) {
-  endless_file endless = {descriptor, 0, 0};
+  endless_file endless = {.descriptor = descriptor, .misses = 0, .position = 0};
   SF_INFO declared = {0};
-  SNDFILE *file = sf_open_virtual(&(SF_VIRTUAL_IO){io_length, io_seek, io_read, NULL, io_tell},
+  SNDFILE *file = sf_open_virtual(&(SF_VIRTUAL_IO){.get_filelen = io_length,
+                                                   .seek = io_seek,
+                                                   .read = io_read,
+                                                   .write = NULL,
+                                                   .tell = io_tell},
                                   SFM_READ, &declared, &endless);
   if (!file) return false;
   sf_close(file);

@@ -70,7 +70,11 @@ static bool begin(blimp_writer *self, const char *path) {
   }
   SF_INFO info = {
       .samplerate = (int)self->info.rate, .channels = (int)self->info.channels, .format = format};
-  self->file = sf_open_virtual(&(SF_VIRTUAL_IO){io_length, io_seek, io_read, io_write, io_tell},
+  self->file = sf_open_virtual(&(SF_VIRTUAL_IO){.get_filelen = io_length,
+                                                .seek = io_seek,
+                                                .read = io_read,
+                                                .write = io_write,
+                                                .tell = io_tell},
                                SFM_WRITE, &info, self);
   if (!self->file) return blimp_fail("cannot write '%s': %s", path, sf_strerror(NULL));
   if (self->container == SF_FORMAT_RF64 && !blimp_has_extension(path, ".rf64"))
@@ -160,8 +164,11 @@ bool blimp_writer_is_stream(const blimp_writer *self) {
 bool blimp_write(const char *path, const blimp_buffer *buffer, blimp_sample_format format,
                  uint64_t *clipped) {
   blimp_arena scratch = {0};
-  blimp_writer *writer = blimp_writer_open(
-      &scratch, path, (blimp_sound_info){buffer->channels, buffer->rate, buffer->frames, format});
+  blimp_writer *writer = blimp_writer_open(&scratch, path,
+                                           (blimp_sound_info){.channels = buffer->channels,
+                                                              .rate = buffer->rate,
+                                                              .frames = buffer->frames,
+                                                              .format = format});
   bool ok = writer && blimp_writer_write(writer, blimp_as_input(buffer->samples), buffer->frames) &&
             blimp_writer_commit(writer, clipped);
   blimp_arena_free(&scratch);

@@ -108,8 +108,12 @@ static bool find_again(const blimp_device_request *request, bool for_input,
     double latency =
         fmax(for_input ? found->defaultLowInputLatency : found->defaultLowOutputLatency,
              2 * (double)request->block / request->rate);
-    *parameters = (PaStreamParameters){index, (int)(for_input ? request->inputs : request->outputs),
-                                       paFloat32 | paNonInterleaved, latency, NULL};
+    *parameters =
+        (PaStreamParameters){.device = index,
+                             .channelCount = (int)(for_input ? request->inputs : request->outputs),
+                             .sampleFormat = paFloat32 | paNonInterleaved,
+                             .suggestedLatency = latency,
+                             .hostApiSpecificStreamInfo = NULL};
     return true;
   }
   return blimp_fail("the device '%s' has gone", wanted->name);

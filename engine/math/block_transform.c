@@ -31,9 +31,10 @@ blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t si
                                                    const blimp_spectral_kernels *kernels) {
   size_t bits = kernels->lane_bits, lanes = (size_t)1 << bits, leaves = size / (2 * lanes),
          pair = 2 * kernels->real_size;
-  blimp_roots roots = {size, blimp_arena_alloc(arena, leaves, pair),
-                       blimp_arena_alloc(arena, leaves * (bits + 1), pair),
-                       blimp_arena_alloc(arena, lanes * bits, pair)};
+  blimp_roots roots = {.size = size,
+                       .nodes = blimp_arena_alloc(arena, leaves, pair),
+                       .leaves = blimp_arena_alloc(arena, leaves * (bits + 1), pair),
+                       .lanes = blimp_arena_alloc(arena, lanes * bits, pair)};
   for (size_t k = 0; !arena->failed && k < leaves; k++) {
     set_root(kernels, roots.nodes, 2 * k, 2 * k + 1, angle_of(k) / 2);
     double angle = angle_of(leaves + k);
@@ -47,7 +48,8 @@ blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t si
                (angle_of(width + lane % width) - angle_of(width)) / 2);
     }
   /* The odd line keeps the same bin of many spectra out of one cache set. */
-  return (blimp_block_transform){kernels, roots, size * pair + CACHE_LINE};
+  return (blimp_block_transform){
+      .kernels = kernels, .roots = roots, .bytes = size * pair + CACHE_LINE};
 }
 
 void blimp_block_transform_taps(const blimp_block_transform *self, const double *taps, size_t count,

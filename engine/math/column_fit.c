@@ -64,7 +64,7 @@ bool blimp_fit_columns(const blimp_column *columns, size_t count, const double *
   double *residual = blimp_arena_copy(&scratch, target, rows, sizeof *target);
   bool ok = !scratch.failed;
   if (ok) {
-    matrix a = {columns, count, vectors[3]};
+    matrix a = {.columns = columns, .count = count, .scales = vectors[3]};
     for (size_t i = 0; i < count; i++) a.scales[i] = 1;
     add_product(&a, x, -1, residual);
     for (size_t i = 0; i < count; i++) {

@@ -84,12 +84,15 @@ bool blimp_check_sinc_width(size_t width) {
 
 blimp_kernel blimp_kernel_lagrange(blimp_arena *arena, size_t order) {
   if (!blimp_check_lagrange_order(order, "order")) arena->failed = true;
-  return build(arena, (blimp_kernel){(order + 1) / 2, order, order + 1, NULL}, (curve){0});
+  return build(arena,
+               (blimp_kernel){.half = (order + 1) / 2, .degree = order, .residuals = order + 1},
+               (curve){0});
 }
 
 blimp_kernel blimp_kernel_fit(blimp_arena *arena, size_t width,
                               double (*shape)(const void *, double), const void *context) {
-  return build(arena, (blimp_kernel){width / 2, FITTED_DEGREE, 2, NULL}, (curve){shape, context});
+  return build(arena, (blimp_kernel){.half = width / 2, .degree = FITTED_DEGREE, .residuals = 2},
+               (curve){shape, context});
 }
 
 static double sinc_of_width(const void *width, double x) {

@@ -7,8 +7,11 @@
 #include "math/special.h"
 
 blimp_svd blimp_svd_create(blimp_arena *arena, double *matrix, size_t rows, size_t columns) {
-  blimp_svd svd = {rows, columns, matrix, blimp_arena_alloc(arena, columns, sizeof(double)),
-                   blimp_arena_alloc(arena, columns * columns, sizeof(double))};
+  blimp_svd svd = {.rows = rows,
+                   .columns = columns,
+                   .u = matrix,
+                   .singular = blimp_arena_alloc(arena, columns, sizeof(double)),
+                   .v = blimp_arena_alloc(arena, columns * columns, sizeof(double))};
   double *spare = blimp_arena_alloc(arena, columns, sizeof(double));
   if (arena->failed) return svd;
   blimp_gsl_quiet();

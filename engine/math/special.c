@@ -62,8 +62,9 @@ double complex blimp_scaled_e1(double complex z) {
 }
 
 blimp_quadrature blimp_quadrature_create(blimp_arena *arena, size_t count) {
-  blimp_quadrature rule = {count, blimp_arena_alloc(arena, count, sizeof(double)),
-                           blimp_arena_alloc(arena, count + 1, sizeof(double))};
+  blimp_quadrature rule = {.count = count,
+                           .nodes = blimp_arena_alloc(arena, count, sizeof(double)),
+                           .weights = blimp_arena_alloc(arena, count + 1, sizeof(double))};
   double *legendre = blimp_arena_alloc(arena, count + 1, sizeof(double));
   /* Newton's method: GSL's untabulated rules stop at ten digits. */
   for (size_t i = 0; !arena->failed && i < count; i++) {

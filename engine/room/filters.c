@@ -47,10 +47,13 @@ bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buf
     double n = (double)i - (double)latency;
     taps->samples[0][i] = crossover(room, band, n) - (band ? crossover(room, band - 1, n) : 0);
   }
-  return add_filtered(
-      blimp_convolver_wrap(taps, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, latency},
-                           "band"),
-      part, sum);
+  return add_filtered(blimp_convolver_wrap(taps,
+                                           &(blimp_convolver_options){.inputs = 1,
+                                                                      .outputs = 1,
+                                                                      .precision = BLIMP_DOUBLE,
+                                                                      .latency = latency},
+                                           "band"),
+                      part, sum);
 }
 
 bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum) {

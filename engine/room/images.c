@@ -13,7 +13,8 @@ static blimp_image_axis create_axis(blimp_arena *arena, const blimp_room_options
   long reach = (long)fmin(ceil(range / size), (double)room->bounces);
   double **tables = blimp_arena_channels(arena, 2, 2 * (size_t)reach + 1);
   if (!tables) return (blimp_image_axis){0};
-  blimp_image_axis axis = {reach, tables[0] + reach, tables[1] + reach, which};
+  blimp_image_axis axis = {
+      .reach = reach, .offset = tables[0] + reach, .gain = tables[1] + reach, .which = which};
   for (long i = -reach; i <= reach; i++) {
     long fewer = labs(i) / 2, more = labs(i) - fewer;
     axis.offset[i] = (i % 2 ? (double)(i + 1) * size - source : (double)i * size + source) -
@@ -68,8 +69,10 @@ static bool visit_one(const walk *self) {
         component(self->lattice->facing, axis->which) * (self->index[i] % 2 ? -1 : 1);
     gain *= axis->gain[self->index[i]];
   }
-  blimp_image image = {
-      {offset[0], offset[1], offset[2]}, {facing[0], facing[1], facing[2]}, 0, gain};
+  blimp_image image = {.offset = {offset[0], offset[1], offset[2]},
+                       .facing = {facing[0], facing[1], facing[2]},
+                       .distance = 0,
+                       .gain = gain};
   image.distance = sqrt(blimp_vector_dot(image.offset, image.offset));
   return gain == 0 || image.distance < self->near || image.distance >= self->far ||
          self->visit(self->context, &image);
@@ -92,7 +95,12 @@ static bool visit_line(walk *self, double across) {
 
 bool blimp_lattice_visit(const blimp_lattice *lattice, double near, double far,
                          bool (*visit)(void *, const blimp_image *), void *context) {
-  walk self = {lattice, near, far, visit, context, {0}};
+  walk self = {.lattice = lattice,
+               .near = near,
+               .far = far,
+               .visit = visit,
+               .context = context,
+               .index = {0}};
   const blimp_image_axis *a = &lattice->axes[0], *b = &lattice->axes[1];
   for (long i = first_from(a, a->reach, -far); i <= a->reach && a->offset[i] < far; i++)
     for (long j = first_from(b, b->reach, -far); j <= b->reach && b->offset[j] < far; j++) {

@@ -109,8 +109,10 @@ static bool add_to_rigid_sphere(void *context, const blimp_image *image) {
 static bool add_to_open_sphere(void *context, const blimp_image *image) {
   worker *self = context;
   const blimp_room_options *room = self->shared->room;
-  blimp_image turned = {blimp_in_frame(&room->frame, image->offset),
-                        blimp_in_frame(&room->frame, image->facing), image->distance, image->gain};
+  blimp_image turned = {.offset = blimp_in_frame(&room->frame, image->offset),
+                        .facing = blimp_in_frame(&room->frame, image->facing),
+                        .distance = image->distance,
+                        .gain = image->gain};
   for (size_t m = 0; m < room->mic_count; m++) {
     float *const *mics = self->shared->mics;
     blimp_vector offset = blimp_vector_add(turned.offset, -room->sphere.radius,
@@ -235,11 +237,11 @@ bool blimp_room_render(const blimp_room_options *room, const double reflection[6
                        blimp_buffer *response, uint64_t *images) {
   blimp_arena scratch = {0};
   pthread_mutex_t adding = PTHREAD_MUTEX_INITIALIZER;
-  renderer self = {room,
-                   response,
-                   blimp_lattice_create(&scratch, room, reflection, range),
-                   range,
-                   room->rate / room->sphere.c,
+  renderer self = {.room = room,
+                   .response = response,
+                   .lattice = blimp_lattice_create(&scratch, room, reflection, range),
+                   .range = range,
+                   .per_metre = room->rate / room->sphere.c,
                    .tile = LEAST_TILE,
                    .adding = &adding};
   double expected = 4 * pow(range, 3) / (room->size.x * room->size.y * room->size.z);

@@ -157,9 +157,13 @@ blimp_processor *blimp_room_create(const blimp_room_options *options) {
   if (!response) return NULL;
   report.t60 =
       report.images > 1 ? blimp_decay_time(response->samples[0], response->frames, room->rate) : 0;
-  blimp_processor *self = blimp_convolver_wrap(
-      response, &(blimp_convolver_options){1, response->channels, NULL, BLIMP_DOUBLE, latency},
-      NAME);
+  blimp_processor *self =
+      blimp_convolver_wrap(response,
+                           &(blimp_convolver_options){.inputs = 1,
+                                                      .outputs = response->channels,
+                                                      .precision = BLIMP_DOUBLE,
+                                                      .latency = latency},
+                           NAME);
   if (!self) return NULL;
   room->mics = blimp_arena_copy(&self->arena, room->mics, room->mic_count, sizeof *room->mics);
   self->model_data = blimp_arena_copy(&self->arena, &report, 1, sizeof report);

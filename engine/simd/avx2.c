@@ -45,5 +45,10 @@ static inline vector totals(const vector *v) {
 
 static const blimp_spectral_kernels spectra = SPECTRAL_KERNELS;
 
-const blimp_kernels blimp_avx2_kernels = {
-    "avx2", fir, sections, dot, blimp_avx2_combine, &blimp_avx2_single, &spectra};
+const blimp_kernels blimp_avx2_kernels = {.name = "avx2",
+                                          .fir = fir,
+                                          .sections = sections,
+                                          .dot = dot,
+                                          .combine = blimp_avx2_combine,
+                                          .single_spectra = &blimp_avx2_single,
+                                          .double_spectra = &spectra};

@@ -48,5 +48,10 @@ static inline vector totals(const vector *v) {
 
 static const blimp_spectral_kernels spectra = SPECTRAL_KERNELS;
 
-const blimp_kernels blimp_avx512_kernels = {
-    "avx512", fir, sections, dot, blimp_avx512_combine, &blimp_avx512_single, &spectra};
+const blimp_kernels blimp_avx512_kernels = {.name = "avx512",
+                                            .fir = fir,
+                                            .sections = sections,
+                                            .dot = dot,
+                                            .combine = blimp_avx512_combine,
+                                            .single_spectra = &blimp_avx512_single,
+                                            .double_spectra = &spectra};

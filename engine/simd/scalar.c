@@ -53,5 +53,10 @@ static double dot(const double *a, const double *b, size_t count) {
 
 static const blimp_spectral_kernels spectra = SPECTRAL_KERNELS;
 
-const blimp_kernels blimp_scalar_kernels = {
-    "scalar", fir, sections, dot, blimp_scalar_combine, &blimp_scalar_single, &spectra};
+const blimp_kernels blimp_scalar_kernels = {.name = "scalar",
+                                            .fir = fir,
+                                            .sections = sections,
+                                            .dot = dot,
+                                            .combine = blimp_scalar_combine,
+                                            .single_spectra = &blimp_scalar_single,
+                                            .double_spectra = &spectra};

@@ -162,4 +162,7 @@ static void multiply(void *sum, const void *const *x, const void *const *h, size
 }
 
 #define SPECTRAL_KERNELS                                                                           \
-  { sizeof(real), LANE_BITS, forward, inverse, add_samples, multiply }
+  {                                                                                                \
+    .real_size = sizeof(real), .lane_bits = LANE_BITS, .forward = forward, .inverse = inverse,     \
+    .add_samples = add_samples, .multiply = multiply                                               \
+  }

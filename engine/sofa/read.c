@@ -38,7 +38,7 @@ bool blimp_is_sofa(const char *path) {
 
 /* Rank 0 if it is absent, or has more than three dimensions. Missing dimensions are 1. */
 static variable find(const reading *self, const char *name) {
-  variable found = {0, 0, {1, 1, 1}};
+  variable found = {.id = 0, .rank = 0, .shape = {1, 1, 1}};
   int dimensions[3];
   if (self->nc->find_variable(self->file, name, &found.id) ||
       self->nc->count_dimensions(self->file, found.id, &found.rank) || found.rank > 3 ||
@@ -110,7 +110,9 @@ static bool choose(reading *self, size_t count, blimp_sofa_choice *choice) {
                             (choice->source.distance > 0
                                  ? 1e-9 * fabs(source.distance - choice->source.distance)
                                  : 0);
-    if (miss < least) least = miss, best = (blimp_sofa_choice){source, m + 1, 0};
+    if (miss < least)
+      least = miss,
+      best = (blimp_sofa_choice){.source = source, .measurement = m + 1, .latency = 0};
   }
   char latency[TEXT_SIZE];
   best.latency =

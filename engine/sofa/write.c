@@ -114,7 +114,7 @@ static bool write_sphere(blimp_arena *scratch, const char *path,
                        distance > 0 ? "A point source and a sphere" : "A plane wave and a sphere");
   blimp_sofa_attribute(&file, "ListenerShortName", "sphere");
   put_listener(&file, "IC", (blimp_vector){0, 0, 0},
-               &(blimp_frame){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, receivers);
+               &(blimp_frame){.front = {1, 0, 0}, .left = {0, 1, 0}, .up = {0, 0, 1}}, receivers);
   blimp_sofa_variable(&file, "SourcePosition", "MC", "spherical", &grid->x);
   bool ok = true;
   for (size_t m = 0; ok && m < count; m++)

@@ -187,8 +187,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"sparse", sizeof(cascade), sizeof(cascade_runner), start, run,
-                                tail,     response};
+static const blimp_kind kind = {.name = "sparse",
+                                .size = sizeof(cascade),
+                                .runner_size = sizeof(cascade_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 blimp_processor *blimp_cascade_create(blimp_arena *storage, const blimp_stage *stages, size_t count,
                                       blimp_processor *full_rate) {

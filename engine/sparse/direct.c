@@ -52,8 +52,13 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-static const blimp_kind kind = {"sparse", sizeof(bank), sizeof(bank_runner), start, run,
-                                tail,     response};
+static const blimp_kind kind = {.name = "sparse",
+                                .size = sizeof(bank),
+                                .runner_size = sizeof(bank_runner),
+                                .start = start,
+                                .run = run,
+                                .tail = tail,
+                                .response = response};
 
 /* `space` is a silent response, and is left so. */
 static bool add_channel(bank *self, const blimp_sparse_plan *plan, const double complex *weights,
@@ -65,9 +70,10 @@ static bool add_channel(bank *self, const blimp_sparse_plan *plan, const double 
   blimp_sparse_extent(plan, tap, &reached, &reached_end);
   size_t first = reached, end = reached_end;
   blimp_trim(space, 2e-7 * cabs(weights[tap]), &first, &end);
-  self->channels[self->count++] =
-      (channel){first, end - first,
-                blimp_arena_copy(&self->base.arena, space + first, end - first, sizeof *space)};
+  self->channels[self->count++] = (channel){
+      .delay = first,
+      .count = end - first,
+      .taps = blimp_arena_copy(&self->base.arena, space + first, end - first, sizeof *space)};
   memset(space + reached, 0, (reached_end - reached) * sizeof *space);
   return true;
 }

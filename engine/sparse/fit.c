@@ -30,7 +30,7 @@ static blimp_column time_column(fitting *self, size_t tap, bool density, double 
   self->unit[tap] = 1;
   blimp_render_time(self->plan, (blimp_tap_range){self->unit, tap, tap + 1}, density, space);
   self->unit[tap] = 0;
-  return (blimp_column){first, end - first, space + first};
+  return (blimp_column){.first = first, .count = end - first, .values = space + first};
 }
 
 static bool fit_time(fitting *self, double *error) {
@@ -121,7 +121,7 @@ static bool refine_part(fitting *self, const spectrum *measured, double complex 
           sqrt(blimp_sparse_density(options, frequency));
     }
     self->unit[tap] = 0;
-    self->columns[tap] = (blimp_column){first, end - first, values};
+    self->columns[tap] = (blimp_column){.first = first, .count = end - first, .values = values};
     self->part[tap] = creal(self->weights[tap] * conj(axis));
   }
   if (!blimp_fit_columns(self->columns, options->count, target, measured->end, self->part))
@@ -140,8 +140,11 @@ static bool fit_frequency(fitting *self, double *error) {
   if (!bins || !blimp_dft(bins, size, BLIMP_FORWARD)) return false;
   double spacing = options->rate / (double)size,
          last = fmin(blimp_sparse_place(options, (double)options->count - 1), self->plan->roll_off);
-  spectrum measured = {bins, size, spacing, (size_t)ceil(options->first / spacing),
-                       (size_t)ceil(last / spacing) + 1};
+  spectrum measured = {.bins = bins,
+                       .size = size,
+                       .spacing = spacing,
+                       .first = (size_t)ceil(options->first / spacing),
+                       .end = (size_t)ceil(last / spacing) + 1};
   for (size_t tap = 0; tap < options->count; tap++)
     self->weights[tap] = project(self, &measured, tap);
   if (self->refine &&
@@ -171,16 +174,13 @@ bool blimp_sparse_fit(const blimp_sparse_options *options, const double *respons
   if (options->align_start && options->domain == BLIMP_FREQUENCY)
     return blimp_fail("bursts are fitted about their centres");
   blimp_arena scratch = {0};
-  fitting self = {blimp_sparse_plan_create(&scratch, options),
-                  response,
-                  frames,
-                  origin,
-                  refine,
-                  &scratch,
-                  weights,
-                  NULL,
-                  NULL,
-                  NULL};
+  fitting self = {.plan = blimp_sparse_plan_create(&scratch, options),
+                  .response = response,
+                  .frames = frames,
+                  .origin = origin,
+                  .refine = refine,
+                  .scratch = &scratch,
+                  .weights = weights};
   self.unit = blimp_arena_alloc(&scratch, options->count, sizeof *self.unit);
   self.part = blimp_arena_alloc(&scratch, options->count, sizeof *self.part);
   self.columns = blimp_arena_alloc(&scratch, options->count, sizeof *self.columns);

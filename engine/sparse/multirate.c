@@ -40,8 +40,11 @@ static blimp_stage sample_curve(layout *self, blimp_tap_range taps, double perio
   double *fir = allocate_fir(self, length);
   for (size_t i = 0; fir && i < (size_t)length; i++)
     fir[i] = blimp_time_curve(self->plan, taps, (from + (double)i * period) / options->rate);
-  return (blimp_stage){
-      period, from + (double)self->latency, fir ? (size_t)length : 0, {fir, NULL}, {period, 0}};
+  return (blimp_stage){.period = period,
+                       .delay = from + (double)self->latency,
+                       .length = fir ? (size_t)length : 0,
+                       .firs = {fir, NULL},
+                       .gains = {period, 0}};
 }
 
 static void lay_out_linear_time(layout *self) {
@@ -76,11 +79,11 @@ static void lay_out_log_time(layout *self) {
       shared = sample_curve(self, (blimp_tap_range){unit, tap, tap + 1}, period);
       self->first = tap, self->end = options->count;
     }
-    self->stages[self->count++] = (blimp_stage){period,
-                                                edge + (double)self->latency,
-                                                shared.length,
-                                                {shared.firs[0], NULL},
-                                                {period * creal(self->weights[tap]), 0}};
+    self->stages[self->count++] = (blimp_stage){.period = period,
+                                                .delay = edge + (double)self->latency,
+                                                .length = shared.length,
+                                                .firs = {shared.firs[0], NULL},
+                                                .gains = {period * creal(self->weights[tap]), 0}};
   }
 }
 
@@ -154,7 +157,10 @@ static blimp_processor *full_rate_part(const layout *self) {
   memset(samples, 0, first * sizeof *samples);
   response->frames = extra + blimp_max(end, 1);
   return blimp_convolver_wrap(
-      response, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, self->latency}, "sparse");
+      response,
+      &(blimp_convolver_options){
+          .inputs = 1, .outputs = 1, .precision = BLIMP_DOUBLE, .latency = self->latency},
+      "sparse");
 }
 
 blimp_processor *blimp_sparse_multirate(const blimp_sparse_plan *plan,

@@ -15,7 +15,10 @@ static blimp_processor *summed(const blimp_sparse_plan *plan, const double compl
     return NULL;
   }
   return blimp_convolver_wrap(
-      response, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, plan->latency}, "sparse");
+      response,
+      &(blimp_convolver_options){
+          .inputs = 1, .outputs = 1, .precision = BLIMP_DOUBLE, .latency = plan->latency},
+      "sparse");
 }
 
 static bool check_weights(const blimp_sparse_options *options, const double complex *weights) {

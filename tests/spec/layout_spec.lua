@@ -74,7 +74,8 @@ describe("the public headers", function()
   it("include only one another", function()
     for file, header in each_include("engine") do
       local private = files.read("engine/" .. header) and not PUBLIC[header]
-      assert.is_falsy(PUBLIC[file:match("^engine/(.*)")] and private, file .. " includes " .. header)
+      local public = PUBLIC[file:match("^engine/(.*)")]
+      assert.is_falsy(public and private, file .. " includes " .. header)
     end
   end)
 
