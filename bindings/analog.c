@@ -15,12 +15,14 @@ static const blimp_analog *self_of(lua_State *L) {
 }
 
 const option *tuning_entries(tuning_options *tuning) {
-  *tuning = (tuning_options){NAN,
-                             NAN,
-                             NAN,
-                             {{"frequency", .number = &tuning->frequency, .low = 1e-3, .high = 1e7},
-                              {"q", .number = &tuning->q, .low = 1e-3, .high = 1e6},
-                              {"db", .number = &tuning->db, .low = -120, .high = 120}}};
+  *tuning = (tuning_options){
+      .frequency = NAN,
+      .q = NAN,
+      .db = NAN,
+      .entries = {
+          {"frequency", .number = &tuning->frequency, RANGE_FILTER_FREQUENCY},
+          {"q", .number = &tuning->q, .low = BLIMP_MIN_TUNING_Q, .high = BLIMP_MAX_TUNING_Q},
+          {"db", .number = &tuning->db, .low = -BLIMP_MAX_TUNING_DB, .high = BLIMP_MAX_TUNING_DB}}};
   return tuning->entries;
 }
 
@@ -97,7 +99,7 @@ static bool from_polynomials(lua_State *L, blimp_analog *system, int num, int de
   return blimp_analog_from_polynomials(system, numerator, num_count, denominator, den_count);
 }
 
-static int create(lua_State *L) {
+int bind_analog(lua_State *L) {
   int num = 0, den = 0, zeros = 0, poles = 0, terms = 0, type = -1;
   double gain = NAN, direct = NAN;
   blimp_prototype prototype = {.q = sqrt(0.5)};
@@ -199,5 +201,5 @@ static const luaL_Reg methods[] = {{"response", response},
                                    {"discontinuities", discontinuities},
                                    {0}};
 
-const object_type analog_type = {"blimp.analog", methods, release, describe};
-const luaL_Reg analog_functions[] = {{"analog", create}, {0}};
+const object_type analog_type = {
+    .name = "blimp.analog", .methods = methods, .release = release, .describe = describe};

@@ -10,16 +10,19 @@
 #include "io/reader.h"
 #include "object.h"
 #include "options.h"
+#include "ranges.h"
 
 int luaopen_blimp(lua_State *L);
 
-/* Each file's part of the `blimp` module, or of the library's private `blimp.core`. */
-extern const luaL_Reg analog_functions[], blep_functions[], buffer_functions[],
-    convolver_functions[], file_functions[], filter_functions[], generator_functions[],
-    radial_functions[], render_functions[], room_functions[], sparse_functions[],
-    sphere_functions[], stream_functions[], wiring_functions[];
+#define IN_C(name, access) int bind_##name(lua_State *L);
+#define IN_LUA(name, module, access)
+#include "registry.inc"
+#undef IN_C
+#undef IN_LUA
+
+/* Each file's part of the library's private `blimp.core`. */
 extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core[], plotting_core[],
-    processor_core[], system_core[], terminal_core[], wiring_core[];
+    processor_core[], range_core[], system_core[], terminal_core[], wiring_core[];
 
 extern const object_type analog_type, blep_type, buffer_type, interpolator_type, processor_type,
     reader_type, stream_type;

@@ -12,7 +12,7 @@ static const blimp_kernel *self_of(lua_State *L) {
   return &((const blep *)check_object(L, 1, &blep_type, "self")->resource)->kernel;
 }
 
-static int create(lua_State *L) {
+int bind_blep(lua_State *L) {
   size_t order = 5;
   read_options(L, 1, NULL,
                (option[]){{"order", .count = &order, .low = 1, .high = BLIMP_MAX_LAGRANGE}, {0}});
@@ -75,5 +75,5 @@ static void describe(const object *self, char *text, size_t size) {
 static const luaL_Reg methods[] = {
     {"kernel", kernel}, {"step", step}, {"residual", residual}, {"add", add}, {0}};
 
-const object_type blep_type = {"blimp.blep", methods, release, describe};
-const luaL_Reg blep_functions[] = {{"blep", create}, {0}};
+const object_type blep_type = {
+    .name = "blimp.blep", .methods = methods, .release = release, .describe = describe};

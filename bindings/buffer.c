@@ -39,13 +39,13 @@ static int from_data(lua_State *L, int data, double rate) {
   return 1;
 }
 
-static int create(lua_State *L) {
+int bind_buffer(lua_State *L) {
   size_t frames = SIZE_MAX, channels = 0;
   double rate;
   int data = 0;
   read_options(L, 1, NULL,
                (option[]){{"frames", .count = &frames, .high = BLIMP_MAX_SAMPLES},
-                          {"channels", .count = &channels, .low = 1, .high = BLIMP_MAX_CHANNELS},
+                          {"channels", .count = &channels, RANGE_CHANNELS},
                           {"data", .value = &data},
                           {"rate", .rate = &rate},
                           {0}});
@@ -190,5 +190,5 @@ static const luaL_Reg methods[] = {
     {"scale", scale},       {"peak", peak},         {"rms", rms},
     {"spectrum", spectrum}, {"resample", resample}, {0}};
 
-const object_type buffer_type = {"blimp.buffer", methods, release, describe};
-const luaL_Reg buffer_functions[] = {{"buffer", create}, {0}};
+const object_type buffer_type = {
+    .name = "blimp.buffer", .methods = methods, .release = release, .describe = describe};

@@ -31,7 +31,7 @@ static void watch_clock(lua_State *L, lua_Debug *frame) {
  * or false, its error, and whether that was Lua's memory running out. */
 static int confine(lua_State *L) {
   check_function(L, 1, "function");
-  double seconds = check_number(L, 2, "seconds", 1e-3, 1e6);
+  double seconds = check_in_range(L, 2, (option){"seconds", RANGE_TIME_LIMIT});
   budget memory = {.left = check_count(L, 3, "bytes", 0, INT32_MAX)};
   size_t engine_bytes = check_count(L, 4, "bytes", 0, INT32_MAX);
   lua_settop(L, 1);

@@ -52,13 +52,12 @@ static void read_layout(lua_State *L, int layout, size_t channels,
                    "or \"1x4\" (one input, as for ambisonics)");
   if (layout && lua_istable(L, layout)) {
     int routes = 0;
-    read_options(L, layout, "layout",
-                 (option[]){{"inputs", .count = &options->inputs, .low = 1,
-                             .high = BLIMP_MAX_CHANNELS, .required = true},
-                            {"outputs", .count = &options->outputs, .low = 1,
-                             .high = BLIMP_MAX_CHANNELS, .required = true},
-                            {"routes", .value = &routes},
-                            {0}});
+    read_options(
+        L, layout, "layout",
+        (option[]){{"inputs", .count = &options->inputs, RANGE_CHANNELS, .required = true},
+                   {"outputs", .count = &options->outputs, RANGE_CHANNELS, .required = true},
+                   {"routes", .value = &routes},
+                   {0}});
     if (routes) read_routes(L, routes, channels, options);
     return;
   }
@@ -104,7 +103,7 @@ static void sofa_info(lua_State *L, const blimp_processor *processor) {
   set_number(L, "distance", choice->source.distance);
 }
 
-static int create(lua_State *L) {
+int bind_convolver(lua_State *L) {
   static const char *const precisions[] = {"single", "double", NULL};
   static const processor_binding sofa_binding = {.info = sofa_info};
   int ir = 0, layout = 0, direction = 0, precision = BLIMP_SINGLE;
@@ -138,13 +137,11 @@ static int create(lua_State *L) {
   return fill_object(L, result, convolver ? blimp_processor_finish(convolver) : NULL);
 }
 
-static int write_sofa(lua_State *L) {
+int bind_write_sofa(lua_State *L) {
   const char *path = check_text(L, 1, "path");
   blimp_processor *processor = check_processor(L, 2, "processor");
   double step = processor->outputs > 2 ? 10 : 5;
-  read_options(L, 3, NULL, (option[]){{"step", .number = &step, .low = 1, .high = 90}, {0}});
+  read_options(L, 3, NULL, (option[]){{"step", .number = &step, RANGE_SOFA_STEP}, {0}});
   check_engine(L, blimp_sofa_write(path, processor, step));
   return 0;
 }
-
-const luaL_Reg convolver_functions[] = {{"convolver", create}, {"write_sofa", write_sofa}, {0}};

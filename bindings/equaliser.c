@@ -16,13 +16,13 @@ static int equaliser(lua_State *L) {
   lua_settop(L, 3);
   read_options(L, 3, NULL,
                (option[]){{"rounded", .flag = &options.rounded},
-                          {"smoothing", .number = &options.smoothing, .high = 2},
+                          {"smoothing", .number = &options.smoothing, RANGE_SMOOTHING},
                           {"invert", .flag = &options.invert},
                           {"at_peak", .flag = &at_peak},
                           {"reference", .number = &options.reference, .high = 1e7},
-                          {"max_boost", .number = &options.max_boost, .low = -200, .high = 200},
+                          {"max_boost", .number = &options.max_boost, RANGE_CURVE_BOOST},
                           {"linear_phase", .flag = &options.linear_phase},
-                          {"taps", .count = &options.taps, .high = BLIMP_MAX_EQUALISER_TAPS},
+                          {"taps", .count = &options.taps, RANGE_EQUALISER_TAPS},
                           {"rate", .rate = &options.rate},
                           {0}});
   options.normalisation = at_peak                 ? BLIMP_ZERO_AT_PEAK

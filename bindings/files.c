@@ -46,17 +46,16 @@ blimp_buffer *check_response(lua_State *L, int index, const char *what) {
   return buffer->resource;
 }
 
-static int read_sound(lua_State *L) {
+int bind_read(lua_State *L) {
   blimp_sound_info headerless = {0};
   int format = -1;
   lua_settop(L, 2);
-  read_options(
-      L, 2, NULL,
-      (option[]){
-          {"format", .choice = &format, .choices = blimp_format_names},
-          {"channels", .count = &headerless.channels, .low = 1, .high = BLIMP_MAX_CHANNELS},
-          {"rate", .number = &headerless.rate, .low = BLIMP_MIN_RATE, .high = BLIMP_MAX_RATE},
-          {0}});
+  read_options(L, 2, NULL,
+               (option[]){{"format", .choice = &format, .choices = blimp_format_names},
+                          {"channels", .count = &headerless.channels, RANGE_CHANNELS},
+                          {"rate", .number = &headerless.rate, .low = BLIMP_MIN_RATE,
+                           .high = BLIMP_MAX_RATE},
+                          {0}});
   if ((format >= 0) != (headerless.rate > 0) || (headerless.channels && format < 0))
     raise_error(L, "'format' and 'rate' go together, and describe a file with no header; "
                    "buffer:resample changes a rate");
@@ -67,7 +66,7 @@ static int read_sound(lua_State *L) {
   return fill_object(L, result, blimp_read(path, format >= 0 ? &headerless : NULL));
 }
 
-static int write_sound(lua_State *L) {
+int bind_write(lua_State *L) {
   const char *path = check_text(L, 1, "path");
   const blimp_buffer *buffer = check_buffer(L, 2, "buffer");
   int format = BLIMP_DEFAULT_FORMAT;
@@ -124,8 +123,9 @@ static void describe(const object *self, char *text, size_t size) {
   snprintf(text, size, "%s", blimp_reader_name(self->resource));
 }
 
-const object_type reader_type = {"blimp.reader", (const luaL_Reg[]){{"info", info}, {0}}, release,
-                                 describe};
-const luaL_Reg file_functions[] = {{"read", read_sound}, {"write", write_sound}, {0}};
+const object_type reader_type = {.name = "blimp.reader",
+                                 .methods = (const luaL_Reg[]){{"info", info}, {0}},
+                                 .release = release,
+                                 .describe = describe};
 const luaL_Reg file_core[] = {
     {"open_sound", open_sound}, {"parse_samples", parse_samples}, {"write_file", write_text}, {0}};

@@ -11,7 +11,7 @@ const option *design_entries(design_options *design, blimp_method method) {
       .discontinuities = SIZE_MAX,
       .check = true,
       .entries = {{"method", .choice = &design->method, .choices = blimp_method_names},
-                  {"taps", .count = &design->filter.taps, .low = 1, .high = BLIMP_MAX_TAPS},
+                  {"taps", .count = &design->filter.taps, RANGE_TAPS},
                   {"discontinuities", .count = &design->discontinuities, .high = 1000},
                   {"check", .flag = &design->check},
                   {"rate", .rate = &design->filter.rate}}};
@@ -60,7 +60,7 @@ static void set_filter(lua_State *L, object *self) {
   }
 }
 
-static int create(lua_State *L) {
+int bind_filter(lua_State *L) {
   static const processor_binding binding = {.set = set_filter};
   int system = 0;
   design_options design;
@@ -128,5 +128,3 @@ int filter_terms(lua_State *L) {
   check_engine(L, blimp_system_of(check_processor(L, 1, "self"), &system));
   return push_terms(L, &system);
 }
-
-const luaL_Reg filter_functions[] = {{"filter", create}, {0}};

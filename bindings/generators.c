@@ -36,7 +36,7 @@ size_t kernel_order(lua_State *L, int kernel, size_t order, const char *option_n
 
 const char *const kernel_names[] = {"sinc", "lagrange", NULL};
 
-static int oscillator(lua_State *L) {
+int bind_oscillator(lua_State *L) {
   static const processor_binding binding = {.set = set_oscillator};
   static const char *const shapes[] = {"sine", "saw", "square", "pulse", "triangle", NULL};
   blimp_oscillator_options options = {.settings = {.frequency = NAN, .width = 0.5, .gain = 1}};
@@ -57,13 +57,13 @@ static int oscillator(lua_State *L) {
   return fill_object(L, result, blimp_oscillator_create(&options));
 }
 
-static int noise(lua_State *L) {
+int bind_noise(lua_State *L) {
   size_t seed = 1, channels = 1;
   double rate;
   level_options level;
   read_options(L, 1, NULL,
                (option[]){{"seed", .count = &seed, .high = UINT32_MAX},
-                          {"channels", .count = &channels, .low = 1, .high = BLIMP_MAX_CHANNELS},
+                          {"channels", .count = &channels, RANGE_CHANNELS},
                           {.more = level_entries(&level)},
                           {"rate", .rate = &rate},
                           {0}});
@@ -72,7 +72,7 @@ static int noise(lua_State *L) {
   return fill_object(L, result, blimp_noise_create(seed, channels, gain, rate));
 }
 
-static int sweep(lua_State *L) {
+int bind_sweep(lua_State *L) {
   double from = 20, to = NAN, seconds = 1, rate;
   level_options level;
   read_options(L, 1, NULL,
@@ -88,6 +88,3 @@ static int sweep(lua_State *L) {
                      blimp_sweep_create(from, given(to) ? to : fmin(20000, BLIMP_BAND * rate),
                                         seconds, gain, rate));
 }
-
-const luaL_Reg generator_functions[] = {
-    {"oscillator", oscillator}, {"noise", noise}, {"sweep", sweep}, {0}};

@@ -7,8 +7,8 @@
 static void read_bearing(lua_State *L, int index, const char *what, blimp_bearing *bearing,
                          const option *more) {
   read_options(L, index, what,
-               (option[]){{"azimuth", .number = &bearing->azimuth, .low = -1e9, .high = 1e9},
-                          {"elevation", .number = &bearing->elevation, .low = -90, .high = 90},
+               (option[]){{"azimuth", .number = &bearing->azimuth, RANGE_ANGLE},
+                          {"elevation", .number = &bearing->elevation, RANGE_ELEVATION},
                           {.more = more},
                           {0}});
 }
@@ -20,9 +20,8 @@ blimp_bearing check_bearing(lua_State *L, int index, const char *what) {
 }
 
 void read_source(lua_State *L, int index, const char *what, blimp_source *source) {
-  read_bearing(
-      L, index, what, &source->bearing,
-      (option[]){{"distance", .number = &source->distance, .low = 1e-6, .high = 1e9}, {0}});
+  read_bearing(L, index, what, &source->bearing,
+               (option[]){{"distance", .number = &source->distance, RANGE_DISTANCE}, {0}});
 }
 
 blimp_array check_array(lua_State *L, int index, const char *what) {
@@ -32,7 +31,7 @@ blimp_array check_array(lua_State *L, int index, const char *what) {
     if (preset) return *preset;
     lua_pushvalue(L, index);
     call_library(L, "blimp.formats.array", "read", 1, 2);
-    if (!lua_isnil(L, -1)) radius = check_number(L, -1, "radius", 0, 100);
+    if (!lua_isnil(L, -1)) radius = check_in_range(L, -1, (option){"radius", RANGE_RADIUS});
     index = lua_gettop(L) - 1;
   }
   size_t count = check_list(L, index, what, 1, BLIMP_MAX_CHANNELS);
@@ -54,7 +53,7 @@ const option *array_entries(array_options *array) {
   static const char *const surfaces[] = {"rigid", "open", NULL};
   *array =
       (array_options){.sphere.radius = NAN,
-                      .entries = {{"radius", .number = &array->sphere.radius, .high = 100},
+                      .entries = {{"radius", .number = &array->sphere.radius, RANGE_RADIUS},
                                   {"mics", .value = &array->mics},
                                   {"surface", .choice = &array->surface, .choices = surfaces}}};
   array->entries[3] = sound_speed_entry(&array->sphere.c);

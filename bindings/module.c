@@ -3,7 +3,6 @@
 
 #include "bindings.h"
 #include "core/error.h"
-#include "core/limits.h"
 #include "core/threads.h"
 #include "core/version.h"
 #include "io/sound_format.h"
@@ -31,25 +30,65 @@ static void preload_library(lua_State *L) {
   lua_pop(L, 1);
 }
 
-static void publish(lua_State *L, const char *name, const char *prefix,
-                    const luaL_Reg *const *parts) {
+typedef enum { SCRIPTS_ONLY, ANYWHERE } availability;
+
+typedef struct {
+  const char *name;
+  lua_CFunction function; /* NULL if it is written in Lua */
+  const char *module;     /* where it then is */
+  availability access;
+} registry_entry;
+
+static const registry_entry registry[] = {
+#define IN_C(id, where) {.name = #id, .function = bind_##id, .access = (where)},
+#define IN_LUA(id, home, where) {.name = #id, .module = (home), .access = (where)},
+#include "registry.inc"
+    {0}};
+
+/* Through C, because `return f()` forgets the caller's line if f is in Lua. */
+static int call_in_library(lua_State *L) {
+  const registry_entry *entry = lua_touserdata(L, lua_upvalueindex(1));
+  call_library(L, entry->module, entry->name, lua_gettop(L), LUA_MULTRET);
+  return lua_gettop(L);
+}
+
+static void push_new_module(lua_State *L, const char *name) {
   lua_newtable(L);
-  for (; *parts; parts++) register_functions(L, prefix, *parts);
   luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
   lua_pushvalue(L, -2);
   lua_setfield(L, -2, name);
   lua_pop(L, 1);
 }
 
-/* So that the library's options and flags take what the engine does. */
-static void set_core_constants(lua_State *L) {
-  set_count(L, "MAX_RATE", BLIMP_MAX_RATE);
+static void append_text(lua_State *L, const char *text) {
+  lua_pushstring(L, text);
+  lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+}
+
+static void open_core(lua_State *L) {
+  static const luaL_Reg *const parts[] = {confine_core,  equaliser_core, sparse_core, file_core,
+                                          plotting_core, processor_core, range_core,  system_core,
+                                          terminal_core, wiring_core,    NULL};
+  push_new_module(L, "blimp.core");
+  for (size_t i = 0; parts[i]; i++) register_functions(L, NULL, parts[i]);
   lua_newtable(L);
-  for (lua_Integer i = 0; blimp_format_names[i]; i++) {
-    lua_pushstring(L, blimp_format_names[i]);
-    lua_rawseti(L, -2, i + 1);
-  }
+  for (size_t i = 0; blimp_format_names[i]; i++) append_text(L, blimp_format_names[i]);
   lua_setfield(L, -2, "FORMATS");
+  lua_newtable(L);
+  for (const registry_entry *entry = registry; entry->name; entry++)
+    if (entry->access == ANYWHERE) append_text(L, entry->name);
+  lua_setfield(L, -2, "CONSTRUCTORS");
+  lua_pop(L, 1);
+}
+
+static void add_function(lua_State *L, const registry_entry *entry) {
+  if (entry->function) {
+    register_functions(L, "blimp.", (luaL_Reg[]){{entry->name, entry->function}, {0}});
+    return;
+  }
+  lua_pushlightuserdata(L, (void *)entry);
+  lua_pushcclosure(L, call_in_library, 1);
+  lua_setfield(L, -2, entry->name);
 }
 
 static void check_environment(lua_State *L) {
@@ -62,24 +101,15 @@ __attribute__((visibility("default"))) int luaopen_blimp(lua_State *L) {
   static const object_type *const types[] = {
       &analog_type,    &blep_type,   &buffer_type, &interpolator_type,
       &processor_type, &reader_type, &stream_type, NULL};
-  static const luaL_Reg *const core[] = {
-      confine_core,   equaliser_core, sparse_core,   file_core,   plotting_core,
-      processor_core, system_core,    terminal_core, wiring_core, NULL};
-  static const luaL_Reg *const module[] = {
-      analog_functions, blep_functions,      buffer_functions, convolver_functions, file_functions,
-      filter_functions, generator_functions, radial_functions, render_functions,    room_functions,
-      sparse_functions, sphere_functions,    stream_functions, wiring_functions,    NULL};
   check_environment(L);
   for (size_t i = 0; types[i]; i++) register_type(L, types[i]);
   preload_library(L);
-  publish(L, "blimp.core", NULL, core);
-  set_core_constants(L);
-  publish(L, "blimp", "blimp.", module);
+  open_core(L);
+  push_new_module(L, "blimp");
+  for (const registry_entry *entry = registry; entry->name; entry++) add_function(L, entry);
   set_count(L, "rate", 48000);
   set_text(L, "version", BLIMP_VERSION);
   lua_pushvalue(L, -1);
   lua_setfield(L, LUA_REGISTRYINDEX, "blimp.module");
-  lua_pushvalue(L, -1);
-  call_library(L, "blimp.library", "complete", 1, 0);
   return 1;
 }

@@ -6,6 +6,7 @@
 
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "ranges.h"
 
 enum { MOST_OPTIONS = 40, LONGEST_WORD = 32, LIST_SIZE = 640 };
 
@@ -129,15 +130,20 @@ void read_options(lua_State *L, int index, const char *within, const option *opt
   }
 }
 
+double check_in_range(lua_State *L, int index, option entry) {
+  return check_number(L, index, entry.name, entry.low, entry.high);
+}
+
 bool given(double value) {
   return !isnan(value);
 }
 
 const option *level_entries(level_options *level) {
-  *level = (level_options){NAN,
-                           NAN,
-                           {{"db", .number = &level->db, .low = -HUGE_VAL, .high = 400},
-                            {"gain", .number = &level->gain, .low = -1e20, .high = 1e20}}};
+  *level = (level_options){
+      .gain = NAN,
+      .db = NAN,
+      .entries = {{"db", .number = &level->db, .low = -HUGE_VAL, .high = BLIMP_MAX_DB},
+                  {"gain", .number = &level->gain, RANGE_GAIN}}};
   return level->entries;
 }
 

@@ -24,6 +24,9 @@ typedef struct option {
  * error that names the nearest valid one. `within` names a nested table in errors, or is NULL. */
 void read_options(lua_State *L, int index, const char *within, const option *options);
 
+/* An argument, by the name and range of an entry. */
+double check_in_range(lua_State *L, int index, option entry);
+
 /* Whether a number option, whose default was NAN, was given. */
 bool given(double value);
 

@@ -205,6 +205,7 @@ static const luaL_Reg methods[] = {{"process", process},
                                    {"terms", filter_terms},
                                    {0}};
 
-const object_type processor_type = {"blimp.processor", methods, release, describe};
+const object_type processor_type = {
+    .name = "blimp.processor", .methods = methods, .release = release, .describe = describe};
 const luaL_Reg processor_core[] = {
     {"all_responses", all_responses}, {"is_processor", is_processor}, {0}};

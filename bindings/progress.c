@@ -9,7 +9,8 @@
 static const double INTERVAL = 0.1;
 
 progress_bar progress_begin(void) {
-  return (progress_bar){blimp_now() + INTERVAL, isatty(STDERR_FILENO), false};
+  return (progress_bar){
+      .due = blimp_now() + INTERVAL, .wanted = isatty(STDERR_FILENO), .drawn = false};
 }
 
 void progress_show(progress_bar *bar, double done, double total, const char *unit) {

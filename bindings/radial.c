@@ -24,14 +24,12 @@ static int create(lua_State *L, blimp_radial_options *options, const option *mor
   return fill_object(L, result, blimp_radial_create(options));
 }
 
-static int radial(lua_State *L) {
+int bind_radial(lua_State *L) {
   return create(L, &(blimp_radial_options){0}, NULL);
 }
 
-static int expansion(lua_State *L) {
+int bind_expansion(lua_State *L) {
   blimp_radial_options options = {.summed = true};
   return create(L, &options,
                 (option[]){{"angle", .number = &options.angle, .low = -3600, .high = 3600}, {0}});
 }
-
-const luaL_Reg radial_functions[] = {{"radial", radial}, {"expansion", expansion}, {0}};

@@ -28,7 +28,7 @@ static int push_report(lua_State *L, const blimp_render_result *result, double r
   return 1;
 }
 
-static int render(lua_State *L) {
+int bind_render(lua_State *L) {
   blimp_render_options options = {.align = true, .tail = true, .progress = progress};
   observers watching = {.control.L = L, .bar = progress_begin()};
   int input = 0, chain = 0, format = BLIMP_DEFAULT_FORMAT;
@@ -38,7 +38,7 @@ static int render(lua_State *L) {
                           {"chain", .value = &chain, .required = true},
                           {"output", .text = &options.output},
                           {"format", .choice = &format, .choices = blimp_format_names},
-                          {"block", .count = &options.block, .low = 1, .high = BLIMP_MAX_BLOCK},
+                          {"block", .count = &options.block, RANGE_BLOCK},
                           {"align", .flag = &options.align},
                           {"tail", .flag = &options.tail},
                           {"seconds", .number = &seconds, .high = 1e7},
@@ -64,5 +64,3 @@ static int render(lua_State *L) {
   check_engine(L, ok);
   return options.output ? push_report(L, &result, rate) : 1;
 }
-
-const luaL_Reg render_functions[] = {{"render", render}, {0}};

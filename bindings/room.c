@@ -37,7 +37,7 @@ static void read_bands(lua_State *L, int list, blimp_room_options *room) {
                  (option[]){{"frequency", .number = &room->bands[i].frequency, .low = 1,
                              .high = 1e6, .required = true},
                             {"reflection", .value = &reflection},
-                            {"t60", .number = &t60, .high = 1000},
+                            {"t60", .number = &t60, RANGE_T60},
                             {0}});
     read_walls(L, room, reflection, t60, room->bands[i].reflection);
     lua_settop(L, item - 1);
@@ -48,9 +48,9 @@ static blimp_frame read_rotation(lua_State *L, int index) {
   double yaw = 0, pitch = 0, roll = 0;
   if (index)
     read_options(L, index, "rotation",
-                 (option[]){{"yaw", .number = &yaw, .low = -1e9, .high = 1e9},
-                            {"pitch", .number = &pitch, .low = -1e9, .high = 1e9},
-                            {"roll", .number = &roll, .low = -1e9, .high = 1e9},
+                 (option[]){{"yaw", .number = &yaw, RANGE_ANGLE},
+                            {"pitch", .number = &pitch, RANGE_ANGLE},
+                            {"roll", .number = &roll, RANGE_ANGLE},
                             {0}});
   return blimp_frame_facing((blimp_bearing){yaw, pitch}, roll);
 }
@@ -79,7 +79,7 @@ static void room_info(lua_State *L, const blimp_processor *processor) {
   lua_setfield(L, -2, "reflection");
 }
 
-static int room(lua_State *L) {
+int bind_room(lua_State *L) {
   static const processor_binding binding = {.info = room_info};
   static const char *const patterns[] = {"omni",          "subcardioid",     "cardioid",
                                          "hypercardioid", "figure_of_eight", NULL};
@@ -96,7 +96,7 @@ static int room(lua_State *L) {
                  {"source", .value = &source, .required = true},
                  {"position", .value = &position, .required = true},
                  {"reflection", .value = &reflection},
-                 {"t60", .number = &t60, .high = 1000},
+                 {"t60", .number = &t60, RANGE_T60},
                  {"bands", .value = &bands},
                  {"directivity", .choice = &pattern, .choices = patterns},
                  {"direction", .value = &direction},
@@ -126,7 +126,7 @@ static int room(lua_State *L) {
   return fill_object(L, result, blimp_room_create(&options));
 }
 
-static int encoder(lua_State *L) {
+int bind_ambisonics(lua_State *L) {
   blimp_ambisonics_options options = {.order = BLIMP_AUTOMATIC_ORDER, .taps = 2048};
   array_options array;
   double max_boost = 40;
@@ -146,5 +146,3 @@ static int encoder(lua_State *L) {
   object *result = new_processor(L, NULL);
   return fill_object(L, result, blimp_ambisonics_create(&options));
 }
-
-const luaL_Reg room_functions[] = {{"room", room}, {"ambisonics", encoder}, {0}};

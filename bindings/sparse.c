@@ -26,7 +26,7 @@ static blimp_interpolator read_interpolator(lua_State *L, int index, const char 
   return result;
 }
 
-static int interpolator(lua_State *L) {
+int bind_interpolator(lua_State *L) {
   blimp_interpolator value = read_interpolator(L, 1, NULL);
   object *result = new_object(L, &interpolator_type);
   fill_object(L, result, blimp_alloc(1, sizeof value));
@@ -45,7 +45,8 @@ static blimp_sparse_options read_taps(lua_State *L, const option *more) {
   static const char *const domains[] = {"time", "frequency", NULL},
                            *const spacings[] = {"linear", "log", NULL},
                            *const edge_names[] = {"zero", "hold", NULL};
-  blimp_sparse_options options = {.first = NAN, .interpolator = {BLIMP_HANN, 8, 0}};
+  blimp_sparse_options options = {.first = NAN,
+                                  .interpolator = {.shape = BLIMP_HANN, .width = 8, .beta = 0}};
   int domain = 0, spacing = -1, edges = 0, shape = 0;
   read_options(L, 1, NULL,
                (option[]){{"domain", .choice = &domain, .choices = domains, .required = true},
@@ -98,8 +99,8 @@ static void sparse_info(lua_State *L, const blimp_processor *processor) {
   lua_pop(L, 1);
 }
 
-static int sparse(lua_State *L) {
-  static const processor_binding binding = {set_sparse, sparse_info};
+int bind_sparse(lua_State *L) {
+  static const processor_binding binding = {.set = set_sparse, .info = sparse_info};
   static const char *const alignments[] = {"center", "start", NULL}, *const engines[] = {
                                                                          "fft", "direct",
                                                                          "multirate", NULL};
@@ -155,7 +156,7 @@ static int fit(lua_State *L) {
   blimp_sparse_options options =
       read_taps(L, (option[]){{"ir", .value = &ir, .required = true},
                               {"last", .number = &last, .high = 1e7},
-                              {"channel", .count = &channel, .low = 1, .high = BLIMP_MAX_CHANNELS},
+                              {"channel", .count = &channel, RANGE_CHANNELS},
                               {"delay", .number = &delay, .high = 1000},
                               {"refine", .flag = &refine},
                               {0}});
@@ -193,7 +194,8 @@ static void describe(const object *self, char *text, size_t size) {
   snprintf(text, size, "%s, width %zu", shapes[value->shape], value->width);
 }
 
-const object_type interpolator_type = {
-    "blimp.interpolator", (const luaL_Reg[]){{"at", interpolator_at}, {0}}, release, describe};
-const luaL_Reg sparse_functions[] = {{"interpolator", interpolator}, {"sparse", sparse}, {0}};
+const object_type interpolator_type = {.name = "blimp.interpolator",
+                                       .methods = (const luaL_Reg[]){{"at", interpolator_at}, {0}},
+                                       .release = release,
+                                       .describe = describe};
 const luaL_Reg sparse_core[] = {{"fit", fit}, {0}};

@@ -45,8 +45,8 @@ static void sphere_info(lua_State *L, const blimp_processor *processor) {
   set_number(L, "radius", options->sphere.radius);
 }
 
-static int sphere(lua_State *L) {
-  static const processor_binding binding = {set_sphere, sphere_info};
+int bind_sphere(lua_State *L) {
+  static const processor_binding binding = {.set = set_sphere, .info = sphere_info};
   blimp_sphere_options options = {.order = BLIMP_AUTOMATIC_ORDER, .propagation = true};
   array_options array;
   design_options design;
@@ -69,7 +69,7 @@ static int sphere(lua_State *L) {
   return fill_object(L, result, blimp_sphere_create(&options));
 }
 
-static int sphere_mode(lua_State *L) {
+int bind_sphere_mode(lua_State *L) {
   blimp_sphere rigid = {0};
   size_t order = 0;
   double distance = 0;
@@ -77,8 +77,8 @@ static int sphere_mode(lua_State *L) {
   read_options(
       L, 1, NULL,
       (option[]){{"order", .count = &order, .high = BLIMP_MAX_SPHERE_ORDER, .required = true},
-                 {"radius", .number = &rigid.radius, .high = 100, .required = true},
-                 {"distance", .number = &distance, .low = 1e-6, .high = 1e9},
+                 {"radius", .number = &rigid.radius, RANGE_RADIUS, .required = true},
+                 {"distance", .number = &distance, RANGE_DISTANCE},
                  sound_speed_entry(&rigid.c),
                  {.more = design_entries(&design, BLIMP_SINC)},
                  {0}});
@@ -86,5 +86,3 @@ static int sphere_mode(lua_State *L) {
   object *result = new_processor(L, NULL);
   return fill_object(L, result, blimp_sphere_mode_create(&rigid, distance, order, &options));
 }
-
-const luaL_Reg sphere_functions[] = {{"sphere", sphere}, {"sphere_mode", sphere_mode}, {0}};

@@ -32,22 +32,21 @@ static int copy_if_buffer(lua_State *L, int index) {
   return lua_gettop(L);
 }
 
-static int create(lua_State *L) {
+int bind_stream(lua_State *L) {
   blimp_stream_options options = {.block = 256};
   int chain = 0, input = 0, device = 0, input_device = 0;
   bool verbose = false;
-  read_options(
-      L, 1, NULL,
-      (option[]){{"chain", .value = &chain, .required = true},
-                 {"input", .value = &input},
-                 {"device", .value = &device},
-                 {"input_device", .value = &input_device},
-                 {"channels", .count = &options.channels, .low = 1, .high = BLIMP_MAX_CHANNELS},
-                 {"outputs", .count = &options.outputs, .low = 1, .high = BLIMP_MAX_CHANNELS},
-                 {"block", .count = &options.block, .low = 1, .high = 16384},
-                 {"loop", .flag = &options.loop},
-                 {"verbose", .flag = &verbose},
-                 {0}});
+  read_options(L, 1, NULL,
+               (option[]){{"chain", .value = &chain, .required = true},
+                          {"input", .value = &input},
+                          {"device", .value = &device},
+                          {"input_device", .value = &input_device},
+                          {"channels", .count = &options.channels, RANGE_CHANNELS},
+                          {"outputs", .count = &options.outputs, RANGE_CHANNELS},
+                          {"block", .count = &options.block, RANGE_LIVE_BLOCK},
+                          {"loop", .flag = &options.loop},
+                          {"verbose", .flag = &verbose},
+                          {0}});
   options.chain = check_processor(L, chain, "chain");
   options.device = check_device(L, device, "device");
   options.input_device = check_device(L, input_device, "input_device");
@@ -175,7 +174,7 @@ static const blimp_device_info *find_devices(lua_State *L, int options, size_t *
   return found;
 }
 
-static int devices(lua_State *L) {
+int bind_devices(lua_State *L) {
   size_t count;
   const blimp_device_info *found = find_devices(L, 1, &count);
   lua_newtable(L);
@@ -187,7 +186,7 @@ static int devices(lua_State *L) {
 }
 
 /* The output that a stream would choose. */
-static int device(lua_State *L) {
+int bind_device(lua_State *L) {
   lua_settop(L, 2);
   const char *wanted = check_device(L, lua_isnil(L, 1) ? 0 : 1, "device");
   size_t count;
@@ -212,6 +211,5 @@ static const luaL_Reg methods[] = {
     {"start", start}, {"stop", stop},     {"pause", pause_stream}, {"resume", resume},
     {"swap", swap},   {"wait", wait_for}, {"stats", stats},        {0}};
 
-const object_type stream_type = {"blimp.stream", methods, release, describe};
-const luaL_Reg stream_functions[] = {
-    {"stream", create}, {"devices", devices}, {"device", device}, {0}};
+const object_type stream_type = {
+    .name = "blimp.stream", .methods = methods, .release = release, .describe = describe};

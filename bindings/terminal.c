@@ -60,7 +60,7 @@ static int read_key(lua_State *L) {
   take_terminal();
   char key;
   if ((isatty(STDIN_FILENO) && !in_foreground()) ||
-      poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) <= 0 ||
+      poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN, .revents = 0}, 1, 0) <= 0 ||
       read(STDIN_FILENO, &key, 1) != 1)
     return 0;
   lua_pushlstring(L, &key, 1);

@@ -34,7 +34,7 @@ static void set_gain(lua_State *L, object *self) {
   if (given(gain)) check_engine(L, blimp_gain_set(self->resource, gain));
 }
 
-static int gain(lua_State *L) {
+int bind_gain(lua_State *L) {
   static const processor_binding binding = {.set = set_gain};
   double rate, factor = read_gain(L, 1, (option[]){{"rate", .rate = &rate}, {0}}, 1);
   object *result = new_processor(L, &binding);
@@ -59,14 +59,14 @@ static void set_delay(lua_State *L, object *self) {
                                read_delay(L, 2, NULL, &((blimp_processor *)self->resource)->rate)));
 }
 
-static int delay(lua_State *L) {
+int bind_delay(lua_State *L) {
   static const processor_binding binding = {.set = set_delay};
   double rate = 0, samples = read_delay(L, 1, (option[]){{"rate", .rate = &rate}, {0}}, &rate);
   object *result = new_processor(L, &binding);
   return fill_object(L, result, blimp_delay_create(samples, rate));
 }
 
-static int matrix(lua_State *L) {
+int bind_matrix(lua_State *L) {
   int rows = 0;
   double rate;
   read_options(
@@ -81,25 +81,25 @@ static int matrix(lua_State *L) {
         check_list(L, push_item(L, rows, output, "rows", name), name, 1, BLIMP_MAX_CHANNELS);
     if (length != inputs)
       raise_error(L, "'%s' has %zu gains, but 'rows[1]' has %zu", name, length, inputs);
-    read_numbers(L, -1, name, inputs, 1e20, gains + output * inputs);
+    read_numbers(L, -1, name, inputs, BLIMP_MAX_GAIN, gains + output * inputs);
     lua_pop(L, 1);
   }
   object *result = new_processor(L, NULL);
   return fill_object(L, result, blimp_matrix_create(gains, inputs, outputs, rate));
 }
 
-static int chain(lua_State *L) {
+int bind_chain(lua_State *L) {
   if (check_list(L, 1, "chain", 0, BLIMP_MAX_PARTS) > 0)
     return combine(L, "chain", blimp_chain_create);
   lua_settop(L, 0); /* with every stage commented out, sound passes unchanged */
-  return gain(L);
+  return bind_gain(L);
 }
 
-static int parallel(lua_State *L) {
+int bind_parallel(lua_State *L) {
   return combine(L, "parallel", blimp_parallel_create);
 }
 
-static int stack(lua_State *L) {
+int bind_stack(lua_State *L) {
   return combine(L, "stack", blimp_stack_create);
 }
 
@@ -117,11 +117,4 @@ static int widen(lua_State *L) {
   return fill_object(L, result, blimp_widen(processor, channels, "the input"));
 }
 
-const luaL_Reg wiring_functions[] = {{"chain", chain},
-                                     {"parallel", parallel},
-                                     {"stack", stack},
-                                     {"gain", gain},
-                                     {"delay", delay},
-                                     {"matrix", matrix},
-                                     {0}};
 const luaL_Reg wiring_core[] = {{"lag", lag}, {"widen", widen}, {0}};

@@ -1,5 +1,6 @@
 -- blimp.eq: its options, as the steps of a preset.
 local blimp = require "blimp"
+local core = require "blimp.core"
 local curve = require "blimp.formats.curve"
 local errors = require "blimp.errors"
 local options = require "blimp.options"
@@ -14,17 +15,17 @@ local RULES = {
   {"points", type = "table"},
   {"bands", type = "table"},
   {"filters", type = "table"},
-  {"db", low = -400, high = 400},
+  core.ranged("level", {"db"}),
   {"phase", choices = {"minimum", "linear"}, default = "minimum"},
   {"invert", type = "boolean"},
   {"normalize", type = "boolean or number or string", low = 1, high = 1e6},
-  {"smoothing", low = 0.005, high = 2},
-  {"max_boost", low = -200, high = 200},
-  {"taps", low = 1, high = 1 << 19, whole = true},
+  core.ranged("smoothing", {"smoothing"}),
+  core.ranged("curve_boost", {"max_boost"}),
+  core.ranged("equaliser_taps", {"taps", whole = true}),
   {"analog", type = "boolean"},
   {"shelves", choices = {"center", "corner"}, default = "center"},
   {"column", type = "string or number"},
-  {"channels", low = 1, high = 1024, whole = true},
+  core.ranged("channels", {"channels", whole = true}),
 }
 
 local FREQUENCY, LEVEL = {"", low = 0, high = 1e9}, {"", low = -1000, high = 1000}
@@ -70,7 +71,7 @@ local function from_filters(filters)
   for i = 1, options.length(filters, "filters") do
     local filter = options.read(filters[i], {
       {"type", default = "peak"},
-      {"frequency", low = 1e-3, high = 1e7, required = true},
+      core.ranged("filter_frequency", {"frequency", required = true}),
       {"q"},
       {"db"},
       {"octaves", low = 1e-4, high = 10},

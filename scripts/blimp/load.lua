@@ -23,10 +23,10 @@ local RULES = {
   {"layout", type = "string or table"},
   {"precision", choices = {"single", "double"}},
   {"ir_format", choices = core.FORMATS},
-  {"ir_rate", low = 1, high = core.MAX_RATE},
+  core.ranged("rate", {"ir_rate"}),
   {"direction", type = "table"},
   {"measurement"},
-  {"time_limit", low = 0.001, high = 1e6},
+  core.ranged("time_limit", {"time_limit"}),
 }
 
 -- The options that each kind of file takes, beside `rate` and `channels`.
@@ -45,7 +45,7 @@ local TAKES = {
 ---@return table
 local function read_settings(given)
   local rules =
-    {options.rate(), {"channels", low = 1, high = 1024, whole = true}, table.unpack(RULES)}
+    {options.rate(), core.ranged("channels", {"channels", whole = true}), table.unpack(RULES)}
   rules[1].type = "number or string"
   for name in EQ_OPTIONS:gmatch("%S+") do
     rules[#rules + 1] = {name}

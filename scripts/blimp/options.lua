@@ -96,7 +96,7 @@ end
 ---The rule of the option `rate`, which defaults to blimp.rate as it is now.
 ---@return OptionRule
 function options.rate()
-  local rule = {"rate", low = 1, high = core.MAX_RATE}
+  local rule = core.ranged("rate", {"rate"})
   rule.default = options.check(require("blimp").rate, rule, "blimp.rate")
   return rule
 end

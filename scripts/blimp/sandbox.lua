@@ -8,9 +8,6 @@ local sandbox = {}
 local LUA_MEGABYTES, ENGINE_MEGABYTES = 128, 768
 local MOST_STEPS = 1e9 -- of one call into Lua's own library, which no clock can interrupt
 
-local CONSTRUCTORS = [[ambisonics analog blep buffer chain convolver delay eq expansion filter fit
-  gain interpolator linspace load logspace matrix noise oscillator parallel radial read room sparse
-  sphere sphere_mode stack sweep version]]
 local BASICS = "assert error ipairs next pairs select tonumber tostring type _VERSION"
 
 local running = false
@@ -94,7 +91,7 @@ end
 
 ---@return table
 local function constructors()
-  local module = copy(blimp, CONSTRUCTORS)
+  local module = copy(blimp, "version " .. table.concat(core.CONSTRUCTORS, " "))
   for name, constructor in pairs(module) do
     if type(constructor) == "function" then -- our own parsers need no watching
       module[name] = core.wrap(

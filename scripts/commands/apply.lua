@@ -13,14 +13,12 @@ local apply = {
     configuration.DB,
     configuration.MONO,
     {"no-tail", help = "stop when the input does, not when the response has rung out"},
-    {
+    core.ranged("block", {
       "block",
       value = "FRAMES",
-      low = 1,
-      high = 262144,
       whole = true,
       help = "run as a live stream with this block would",
-    },
+    }),
   },
 }
 

@@ -6,14 +6,12 @@ local arguments = require "blimp.commands.arguments"
 local configuration = {}
 
 ---@type Flag
-configuration.RATE = {
+configuration.RATE = core.ranged("rate", {
   "rate",
   value = "HZ",
-  low = 1,
-  high = core.MAX_RATE,
   whole = true,
   help = "the sampling rate (default: a response's own, or 48000)",
-}
+})
 
 ---@type Flag
 configuration.DB = {"db", value = "DB", low = -200, high = 200, help = "a gain to add"}
@@ -35,19 +33,13 @@ local LOAD_FLAGS = {
     choices = core.FORMATS,
     help = "of a headerless response",
   },
-  {
-    "ir-rate",
-    value = "HZ",
-    low = 1,
-    high = core.MAX_RATE,
-    help = "of a headerless or text response",
-  },
+  core.ranged("rate", {"ir-rate", value = "HZ", help = "of a headerless or text response"}),
   {"azimuth", value = "DEGREES", low = -360, high = 360, help = "of the response in a SOFA file"},
-  {"elevation", value = "DEGREES", low = -90, high = 90, help = "likewise"},
+  core.ranged("elevation", {"elevation", value = "DEGREES", help = "likewise"}),
   {"normalize", help = "bring a curve to 0 dB at 1 kHz"},
   {"invert", help = "apply the opposite of a curve"},
-  {"smoothing", value = "OCTAVES", low = 0.005, high = 2, help = "smooth a curve, as 1/6"},
-  {"max-boost", value = "DB", low = -200, high = 200, help = "limit a curve"},
+  core.ranged("smoothing", {"smoothing", value = "OCTAVES", help = "smooth a curve, as 1/6"}),
+  core.ranged("curve_boost", {"max-boost", value = "DB", help = "limit a curve"}),
   {"column", value = "NAME", help = "of a curve's file that holds the level"},
   {"phase", value = "NAME", choices = {"minimum", "linear"}, help = "of an equaliser"},
   {"analog", help = "band-limited designs in place of a preset's biquads"},
@@ -57,13 +49,11 @@ local LOAD_FLAGS = {
     choices = {"center", "corner"},
     help = "what Fc is in LS and HS with a Q",
   },
-  {
+  core.ranged("time_limit", {
     "time-limit",
     value = "SECONDS",
-    low = 0.001,
-    high = 1e6,
     help = "for a Lua CONFIG (default 3)",
-  },
+  }),
 }
 
 ---A command's own flags, followed by those that say how to read a CONFIG.

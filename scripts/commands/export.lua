@@ -11,22 +11,18 @@ local export = {
   most = 2,
   flags = configuration.flags {
     configuration.RATE,
-    {
+    core.ranged("sofa_step", {
       "step",
       value = "DEGREES",
-      low = 1,
-      high = 90,
       help = "of a sphere's grid of directions in SOFA",
-    },
+    }),
     {"format", value = "NAME", choices = core.FORMATS, help = "of the output's samples"},
-    {
+    core.ranged("taps", {
       "frames",
       value = "N",
-      low = 1,
-      high = 1 << 25,
       whole = true,
       help = "the length (default: until it has rung out)",
-    },
+    }),
   },
 }
 

@@ -14,22 +14,13 @@ local play = {
   flags = configuration.flags {
     {"device", value = "NAME", help = "its number, or part of its name"},
     {"input-device", value = "NAME", help = "likewise, if the input is another device"},
-    {
+    core.ranged("live_block", {
       "block",
       value = "FRAMES",
-      low = 1,
-      high = 16384,
       whole = true,
       help = "of a callback (default 256)",
-    },
-    {
-      "rate",
-      value = "HZ",
-      low = 1,
-      high = core.MAX_RATE,
-      whole = true,
-      help = "default: the device's",
-    },
+    }),
+    core.ranged("rate", {"rate", value = "HZ", whole = true, help = "default: the device's"}),
     {"seconds", value = "N", low = 0, high = 1e9, help = "stop by itself"},
     {"loop", help = "repeat IN"},
     {"match", help = "bring all configurations to the level of the quietest"},

@@ -7,7 +7,8 @@ local text = require "blimp.text"
 
 local jconvolver = {}
 
-local MOST_TAPS, MOST_PARTS = 1 << 25, 8192
+local MOST_TAPS, MOST_CHANNELS = core.ranged("taps").high, core.ranged("channels").high
+local MOST_PARTS = 8192
 
 ---@class JconvolverReading
 ---@field size? {inputs: integer, outputs: integer, taps: integer}
@@ -62,7 +63,7 @@ end
 ---@return number
 local function gain_of(word)
   local gain = word and require("blimp.formats.parametric").number(word)
-  return gain and math.abs(gain) < 1e20 and gain
+  return gain and math.abs(gain) < core.ranged("gain").high and gain
     or errors.fail("the gain must be a number, not %s", word and errors.quote(word) or "nothing")
 end
 
@@ -135,8 +136,8 @@ local COMMANDS = {
       if state.size then errors.fail("there is already a /convolver/new") end
       whole(words[3], "partition size", 0, MOST_TAPS)
       state.size = {
-        inputs = whole(words[1], "number of inputs", 1, 1024),
-        outputs = whole(words[2], "number of outputs", 1, 1024),
+        inputs = whole(words[1], "number of inputs", 1, MOST_CHANNELS),
+        outputs = whole(words[2], "number of outputs", 1, MOST_CHANNELS),
         taps = whole(words[4], "maximum length", 1, MOST_TAPS),
       }
     end,
