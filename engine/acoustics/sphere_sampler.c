@@ -39,8 +39,8 @@ blimp_sphere_sampler *blimp_sphere_sampler_create(blimp_arena *arena, const blim
          size = blimp_power_of_two(length + length / 4);
   if (!blimp_check_sinc_width(width)) arena->failed = true;
   if (length > LONGEST)
-    arena->failed = !blimp_fail("a radius of %g m at %g Hz passes the limit of %d taps",
-                                sphere->radius, rate, LONGEST);
+    blimp_arena_fail(arena, "a radius of %g m at %g Hz passes the limit of %d taps", sphere->radius,
+                     rate, LONGEST);
   blimp_sphere_sampler *self = blimp_arena_alloc(arena, 1, sizeof *self);
   if (!self) return NULL;
   /* A narrow kernel's spectrum reaches further. */

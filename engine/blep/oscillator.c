@@ -2,8 +2,17 @@
 
 #include "blep/wave.h"
 #include "core/error.h"
-#include "core/fade.h"
-#include "core/mailbox.h"
+#include "core/limits.h"
+#include "core/range.h"
+#include "core/tracks.h"
+
+/* The most that band-limiting lets a wave with jumps overshoot, as a factor. */
+static const double GIBBS = 1.5;
+
+static const double MOST_DEGREES = 1e9, LEAST_SYNC = 1e-3 /* Hz */;
+
+/* Those before BLIMP_OSCILLATOR_GAIN shape the wave, which runs ahead of the output. */
+enum { SHAPING = BLIMP_OSCILLATOR_GAIN };
 
 typedef struct {
   blimp_processor base;
@@ -14,83 +23,171 @@ typedef struct {
 
 typedef struct {
   blimp_runner base;
-  blimp_mailbox changes;
-  blimp_oscillator_settings old, settings;
-  blimp_fade fade;
   blimp_wave wave;
-  double gain;
+  double recent[3]; /* the last frequencies, latest first */
+  double phase;     /* the last one, in degrees */
+  bool gliding;     /* the wave has yet to settle on the parameters' values */
+  double **values;  /* a block of each parameter */
 } oscillator_runner;
 
-/* `share` of the way from the old settings to the new. */
-static void tune(oscillator_runner *self, double share) {
-  const blimp_oscillator_settings *old = &self->old, *next = &self->settings;
-  double rate = self->base.processor->rate;
-  self->wave.step = ((1 - share) * old->frequency + share * next->frequency) / rate;
-  self->wave.sync_step = ((1 - share) * old->sync + share * next->sync) / rate;
-  self->wave.width = (1 - share) * old->width + share * next->width;
-  self->gain = (1 - share) * old->gain + share * next->gain;
+static void start(blimp_runner *runner) {
+  blimp_tracks_start(runner);
+  ((oscillator_runner *)runner)->values =
+      blimp_arena_channels(&runner->arena, BLIMP_OSCILLATOR_PARAMETERS, runner->plan.block);
 }
 
-static void start(blimp_runner *runner) {
-  oscillator_runner *self = (oscillator_runner *)runner;
-  const oscillator *design = (const oscillator *)runner->processor;
-  blimp_mailbox_init(&self->changes, &runner->arena, sizeof self->settings);
-  self->settings = design->options.settings;
-  self->wave = (blimp_wave){.shape = design->options.shape,
-                            .kernel = &design->kernel,
-                            .rule = &design->rule,
-                            .reset_phase = design->options.phase};
-  tune(self, 1);
-  blimp_wave_start(&self->wave);
+/* Aims the wave at its next sample. The phase is the frequency's integral, by the Adams-Moulton
+ * rule of order 4; a plain sum would deepen fast modulation audibly. */
+static void steer(oscillator_runner *self, const double *values) {
+  double rate = self->base.processor->rate, *past = self->recent;
+  double now = values[BLIMP_OSCILLATOR_FREQUENCY], phase = values[BLIMP_OSCILLATOR_PHASE];
+  double mean = now + (19 * (past[0] - now) - 5 * (past[1] - now) + (past[2] - now)) / 24;
+  self->gliding = now != past[0] || now != past[1] || now != past[2] || phase != self->phase;
+  self->wave.step = mean / rate;
+  if (phase != self->phase) {
+    self->wave.step += remainder(phase - self->phase, 360) / 360;
+    self->wave.reset_phase = phase / 360;
+  }
+  self->wave.sync_step =
+      values[BLIMP_OSCILLATOR_SYNC] < LEAST_SYNC ? 0 : values[BLIMP_OSCILLATOR_SYNC] / rate;
+  self->wave.width = blimp_clamp(values[BLIMP_OSCILLATOR_WIDTH], (blimp_range){0, 1});
+  self->phase = phase;
+  past[2] = past[1];
+  past[1] = past[0];
+  past[0] = now;
+}
+
+/* Starts the wave with the first values, and runs it ahead under those that follow. */
+static void begin(oscillator_runner *self) {
+  const oscillator *design = (const oscillator *)self->base.processor;
+  double values[SHAPING];
+  for (size_t ahead = 0; ahead < design->kernel.half; ahead++) {
+    for (size_t i = 0; i < SHAPING; i++) values[i] = blimp_track_ahead(self->base.tracks, i, ahead);
+    if (ahead > 0) {
+      steer(self, values);
+      blimp_wave_next(&self->wave);
+      continue;
+    }
+    for (size_t i = 0; i < 3; i++) self->recent[i] = values[BLIMP_OSCILLATOR_FREQUENCY];
+    self->phase = values[BLIMP_OSCILLATOR_PHASE];
+    self->wave = (blimp_wave){.shape = design->options.shape,
+                              .kernel = &design->kernel,
+                              .rule = &design->rule,
+                              .reset_phase = self->phase / 360};
+    steer(self, values);
+    blimp_wave_start(&self->wave, self->base.plan.start);
+  }
+}
+
+static void run_moving(oscillator_runner *self, double *out, size_t frames) {
+  for (size_t i = 0; i < BLIMP_OSCILLATOR_PARAMETERS; i++)
+    blimp_track_fill(self->base.tracks, i, self->values[i], frames);
+  for (size_t n = 0; n < frames; n++) {
+    double values[SHAPING];
+    for (size_t i = 0; i < SHAPING; i++) values[i] = self->values[i][n];
+    steer(self, values);
+    out[n] = self->values[BLIMP_OSCILLATOR_GAIN][n] * blimp_wave_next(&self->wave) +
+             self->values[BLIMP_OSCILLATOR_OFFSET][n];
+  }
 }
 
 static void run(blimp_runner *runner, const double *const *in, double *const *out, size_t frames) {
   (void)in;
   oscillator_runner *self = (oscillator_runner *)runner;
-  for (size_t done = 0, span; done < frames; done += span) {
-    const blimp_oscillator_settings *change =
-        blimp_fade_active(&self->fade) ? NULL : blimp_mailbox_take(&self->changes);
-    if (change) {
-      self->old = self->settings;
-      self->settings = *change;
-      self->fade = blimp_fade_begin(BLIMP_FADE_SECONDS, runner->processor->rate);
-    }
-    span = blimp_fade_span(&self->fade, frames - done);
-    for (size_t n = 0; n < span; n++) {
-      if (blimp_fade_active(&self->fade)) tune(self, blimp_fade_weight(&self->fade, n));
-      out[0][done + n] = self->gain * blimp_wave_next(&self->wave);
-    }
-    blimp_fade_advance(&self->fade, span);
+  bool changing = blimp_tracks_advance(runner->tracks, frames);
+  if (runner->tracks->opening) begin(self);
+  if (changing || self->gliding) {
+    run_moving(self, out[0], frames);
+    return;
   }
+  double gain = runner->tracks->values[BLIMP_OSCILLATOR_GAIN],
+         offset = runner->tracks->values[BLIMP_OSCILLATOR_OFFSET];
+  for (size_t n = 0; n < frames; n++) out[0][n] = gain * blimp_wave_next(&self->wave) + offset;
+}
+
+static blimp_parameter declare(const blimp_processor *processor, size_t index) {
+  const oscillator *self = (const oscillator *)processor;
+  double nyquist = processor->rate / 2;
+  blimp_parameter all[] = {
+      [BLIMP_OSCILLATOR_FREQUENCY] = {.name = "frequency",
+                                      .unit = "Hz",
+                                      .limit = "half the rate",
+                                      .range = {-nyquist, nyquist}},
+      [BLIMP_OSCILLATOR_SYNC] = {.name = "sync",
+                                 .unit = "Hz",
+                                 .limit = "half the rate",
+                                 .range = {0, nyquist}},
+      [BLIMP_OSCILLATOR_WIDTH] = {.name = self->options.shape == BLIMP_PULSE ? "width" : NULL,
+                                  .range = {0, 1}},
+      [BLIMP_OSCILLATOR_PHASE] = {.name = "phase",
+                                  .unit = "degrees",
+                                  .range = {-MOST_DEGREES, MOST_DEGREES},
+                                  .scale = BLIMP_CIRCULAR},
+      [BLIMP_OSCILLATOR_GAIN] = blimp_gain_parameter(&processor->settings[BLIMP_OSCILLATOR_GAIN]),
+      [BLIMP_OSCILLATOR_OFFSET] = {.name = "offset", .range = {-BLIMP_MAX_GAIN, BLIMP_MAX_GAIN}}};
+  if (index < SHAPING) all[index].lead = (long)self->kernel.half;
+  return all[index];
+}
+
+static bool retune(blimp_processor *processor) {
+  blimp_oscillator_options *options = &((oscillator *)processor)->options;
+  const blimp_setting *sync = &processor->settings[BLIMP_OSCILLATOR_SYNC];
+  if (!sync->signal && sync->value > 0 && sync->value < LEAST_SYNC)
+    return blimp_fail("'sync' must be 0, or at least %g Hz, not %g", LEAST_SYNC, sync->value);
+  options->phase = blimp_parameter_value(processor, BLIMP_OSCILLATOR_PHASE) / 360;
+  options->settings = (blimp_oscillator_settings){
+      .frequency = blimp_parameter_value(processor, BLIMP_OSCILLATOR_FREQUENCY),
+      .sync = blimp_parameter_value(processor, BLIMP_OSCILLATOR_SYNC),
+      .width = blimp_parameter_value(processor, BLIMP_OSCILLATOR_WIDTH),
+      .gain = blimp_parameter_value(processor, BLIMP_OSCILLATOR_GAIN),
+      .offset = blimp_parameter_value(processor, BLIMP_OSCILLATOR_OFFSET)};
+  return true;
+}
+
+static blimp_range bounds(const blimp_processor *processor, blimp_range input) {
+  (void)input;
+  blimp_shape shape = ((const oscillator *)processor)->options.shape;
+  bool jumps = (shape != BLIMP_SINE && shape != BLIMP_TRIANGLE) ||
+               blimp_parameter_bounds(processor, BLIMP_OSCILLATOR_SYNC).high > 0;
+  double peak = jumps ? GIBBS : 1;
+  return blimp_range_sum(
+      blimp_parameter_bounds(processor, BLIMP_OSCILLATOR_OFFSET),
+      blimp_range_product((blimp_range){-peak, peak},
+                          blimp_parameter_bounds(processor, BLIMP_OSCILLATOR_GAIN)));
 }
 
 static const blimp_kind kind = {.name = "oscillator",
                                 .size = sizeof(oscillator),
                                 .runner_size = sizeof(oscillator_runner),
                                 .start = start,
-                                .run = run};
+                                .run = run,
+                                .declare = declare,
+                                .retune = retune,
+                                .bounds = bounds};
 
-static bool check(const blimp_oscillator_settings *settings, double rate) {
-  if (!(fabs(settings->frequency) <= rate / 2))
-    return blimp_fail("'frequency' must be within half the rate, %g Hz, not %g", rate / 2,
-                      settings->frequency);
-  if (settings->sync != 0 && !(settings->sync >= 1e-3 && settings->sync <= rate / 2))
-    return blimp_fail("'sync' must be 0, or from 0.001 Hz to half the rate, %g Hz, not %g",
-                      rate / 2, settings->sync);
-  return (settings->width >= 0 && settings->width <= 1) ||
-         blimp_fail("'width' must be from 0 to 1, not %g", settings->width);
+static void list_changes(const blimp_oscillator_settings *settings, double turns,
+                         blimp_change *changes) {
+  const double values[] = {[BLIMP_OSCILLATOR_FREQUENCY] = settings->frequency,
+                           [BLIMP_OSCILLATOR_SYNC] = settings->sync,
+                           [BLIMP_OSCILLATOR_WIDTH] = settings->width,
+                           [BLIMP_OSCILLATOR_PHASE] = 360 * turns,
+                           [BLIMP_OSCILLATOR_GAIN] = settings->gain,
+                           [BLIMP_OSCILLATOR_OFFSET] = settings->offset};
+  for (size_t i = 0; i < BLIMP_OSCILLATOR_PARAMETERS; i++)
+    changes[i] = (blimp_change){.index = i, .setting.value = values[i]};
 }
 
 blimp_processor *blimp_oscillator_create(const blimp_oscillator_options *options) {
-  oscillator *self = check(&options->settings, options->rate)
-                         ? blimp_processor_create(&kind, 0, 1, options->rate)
-                         : NULL;
+  oscillator *self = blimp_processor_create(&kind, 0, 1, options->rate);
   if (!self) return NULL;
   blimp_arena *arena = &self->base.arena;
   self->options = *options;
   self->kernel = options->lagrange ? blimp_kernel_lagrange(arena, options->lagrange)
                                    : blimp_kernel_sinc(arena, BLIMP_SINC_WIDTH);
   self->rule = blimp_quadrature_create(arena, 6);
+  if (blimp_parameters_create(&self->base, BLIMP_OSCILLATOR_PARAMETERS) &&
+      !blimp_oscillator_set(&self->base, &options->settings))
+    arena->failed = true;
   return blimp_processor_finish(&self->base);
 }
 
@@ -99,12 +196,8 @@ const blimp_oscillator_options *blimp_oscillator_options_of(const blimp_processo
 }
 
 bool blimp_oscillator_set(blimp_processor *processor, const blimp_oscillator_settings *settings) {
-  if (!blimp_processor_expect(processor, &kind) || !check(settings, processor->rate)) return false;
-  ((oscillator *)processor)->options.settings = *settings;
-  for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
-    blimp_mailbox *changes = &((oscillator_runner *)runner)->changes;
-    *(blimp_oscillator_settings *)blimp_mailbox_draft(changes) = *settings;
-    blimp_mailbox_post(changes);
-  }
-  return true;
+  if (!blimp_processor_expect(processor, &kind)) return false;
+  blimp_change changes[BLIMP_OSCILLATOR_PARAMETERS];
+  list_changes(settings, ((oscillator *)processor)->options.phase, changes);
+  return blimp_parameters_set(processor, changes, BLIMP_OSCILLATOR_PARAMETERS);
 }

@@ -8,12 +8,24 @@
  * from -1, and the square and pulse go high. */
 typedef enum { BLIMP_SINE, BLIMP_SAW, BLIMP_SQUARE, BLIMP_PULSE, BLIMP_TRIANGLE } blimp_shape;
 
+/* Its parameters (core/parameter.h). There the phase is in degrees. */
+enum {
+  BLIMP_OSCILLATOR_FREQUENCY,
+  BLIMP_OSCILLATOR_SYNC,
+  BLIMP_OSCILLATOR_WIDTH,
+  BLIMP_OSCILLATOR_PHASE,
+  BLIMP_OSCILLATOR_GAIN,
+  BLIMP_OSCILLATOR_OFFSET,
+  BLIMP_OSCILLATOR_PARAMETERS
+};
+
 /* What can change while it runs. */
 typedef struct {
   double frequency; /* Hz, within half the rate; negative runs the wave backwards */
   double sync;      /* the frequency at which the phase is reset; 0 for none */
   double width;     /* the share of a pulse's period that is high */
   double gain;
+  double offset; /* added after the gain */
 } blimp_oscillator_settings;
 
 typedef struct {

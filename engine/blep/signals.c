@@ -1,11 +1,11 @@
 #include "blep/signals.h"
 
 #include "core/error.h"
-#include "core/numbers.h"
+#include "core/range.h"
 
 typedef struct {
   blimp_runner base;
-  uint64_t frame;
+  int64_t frame;
 } counting_runner;
 
 typedef struct {
@@ -27,17 +27,25 @@ static uint64_t random_bits(uint64_t seed, uint64_t index) {
   return bits ^ bits >> 31;
 }
 
+static void start_noise(blimp_runner *runner) {
+  ((counting_runner *)runner)->frame = runner->plan.start;
+}
+
+static void start_sweep(blimp_runner *runner) {
+  ((counting_runner *)runner)->frame = runner->plan.start - runner->plan.entrance;
+}
+
 static void run_noise(blimp_runner *runner, const double *const *in, double *const *out,
                       size_t frames) {
   (void)in;
   const noise *design = (const noise *)runner->processor;
-  uint64_t *frame = &((counting_runner *)runner)->frame;
+  uint64_t frame = (uint64_t)((counting_runner *)runner)->frame;
   for (size_t c = 0; c < design->base.outputs; c++) {
     uint64_t stream = random_bits(design->seed, c);
     for (size_t n = 0; n < frames; n++)
-      out[c][n] = design->gain * ((double)(random_bits(stream, *frame + n) >> 11) * 0x1p-52 - 1);
+      out[c][n] = design->gain * ((double)(random_bits(stream, frame + n) >> 11) * 0x1p-52 - 1);
   }
-  *frame += frames;
+  ((counting_runner *)runner)->frame += (int64_t)frames;
 }
 
 static void run_sweep(blimp_runner *runner, const double *const *in, double *const *out,
@@ -48,18 +56,34 @@ static void run_sweep(blimp_runner *runner, const double *const *in, double *con
     double time = (double)((counting_runner *)runner)->frame++ / design->base.rate;
     double turns =
         design->from * (design->growth == 0 ? time : expm1(design->growth * time) / design->growth);
-    out[0][n] = time < design->seconds ? design->gain * cimag(blimp_phasor(turns)) : 0;
+    out[0][n] = time >= 0 && time < design->seconds ? design->gain * cimag(blimp_phasor(turns)) : 0;
   }
+}
+
+static blimp_range noise_bounds(const blimp_processor *processor, blimp_range input) {
+  (void)input;
+  double peak = fabs(((const noise *)processor)->gain);
+  return (blimp_range){-peak, peak};
+}
+
+static blimp_range sweep_bounds(const blimp_processor *processor, blimp_range input) {
+  (void)input;
+  double peak = fabs(((const sweep *)processor)->gain);
+  return (blimp_range){-peak, peak};
 }
 
 static const blimp_kind noise_kind = {.name = "noise",
                                       .size = sizeof(noise),
                                       .runner_size = sizeof(counting_runner),
-                                      .run = run_noise};
+                                      .start = start_noise,
+                                      .run = run_noise,
+                                      .bounds = noise_bounds};
 static const blimp_kind sweep_kind = {.name = "sweep",
                                       .size = sizeof(sweep),
                                       .runner_size = sizeof(counting_runner),
-                                      .run = run_sweep};
+                                      .start = start_sweep,
+                                      .run = run_sweep,
+                                      .bounds = sweep_bounds};
 
 blimp_processor *blimp_noise_create(uint64_t seed, size_t channels, double gain, double rate) {
   noise *self = blimp_processor_create(&noise_kind, 0, channels, rate);

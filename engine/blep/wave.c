@@ -6,7 +6,6 @@ static double wrapped(double turns) {
   return turns - floor(turns);
 }
 
-/* A pulse takes up its width once a period, so that no edge is missed or met twice. */
 static void lay_out(blimp_wave *wave) {
   blimp_segment *segments = wave->segments;
   double high = wave->shape == BLIMP_PULSE ? wave->width : 0.5;
@@ -26,7 +25,6 @@ static void lay_out(blimp_wave *wave) {
 }
 
 static void jump_to(blimp_wave *wave, double phase) {
-  lay_out(wave);
   wave->phase = phase;
   wave->segment = 0;
   while (wave->segment + 1 < wave->segment_count && phase >= wave->segments[wave->segment].end)
@@ -81,17 +79,12 @@ static void add_sine_residual(blimp_wave *wave, double time, double complex jump
     *reached(wave, j) += cimag(jump * (gained[j] - (j >= half ? wave->sine_gain : 0)));
 }
 
-static void cross_edge(blimp_wave *wave, double time) {
-  bool forward = wave->step > 0;
-  wave->phase = forward ? wave->segments[wave->segment].end : wave->segments[wave->segment].start;
+static void cross_edge(blimp_wave *wave, double time, bool forward) {
+  const blimp_segment *segments = wave->segments;
+  wave->phase = forward ? segments[wave->segment].end : segments[wave->segment].start;
   double old_value = value(wave), old_slope = slope(wave);
-  if (wave->segment == (forward ? wave->segment_count - 1 : 0)) {
-    lay_out(wave);
-    wave->segment = forward ? 0 : wave->segment_count - 1;
-  } else {
-    wave->segment = forward ? wave->segment + 1 : wave->segment - 1;
-  }
-  wave->phase = forward ? wave->segments[wave->segment].start : wave->segments[wave->segment].end;
+  wave->segment = (wave->segment + (forward ? 1 : wave->segment_count - 1)) % wave->segment_count;
+  wave->phase = forward ? segments[wave->segment].start : segments[wave->segment].end;
   if (wave->shape == BLIMP_SINE) return;
   add_residual(wave, time, value(wave) - old_value, 0);
   add_residual(wave, time, slope(wave) - old_slope, 1);
@@ -103,14 +96,48 @@ static void advance(blimp_wave *wave, double from, double to) {
     double wait = ((wave->step > 0 ? segment->end : segment->start) - wave->phase) / wave->step;
     if (from + wait > to) break;
     from += fmax(wait, 0);
-    cross_edge(wave, from);
+    cross_edge(wave, from, wave->step > 0);
   }
   wave->phase += wave->step * (to - from);
 }
 
+static void place_falling_edge(blimp_wave *wave, double width) {
+  wave->segments[0].end = wave->segments[1].start = width;
+}
+
+/* How long until a gap closes at that speed; for ever if it does not. */
+static double time_to_close(double gap, double speed) {
+  return speed > 0 ? fmax(gap / speed, 0) : HUGE_VAL;
+}
+
+/* A pulse whose width is changing by `drift` a sample. Its falling edge may overtake the phase as
+ * well as be reached by it. */
+static void advance_drifting(blimp_wave *wave, double from, double to, double drift) {
+  for (;;) {
+    const blimp_segment *segment = &wave->segments[wave->segment];
+    bool high = wave->segment == 0;
+    double ahead = time_to_close(segment->end - wave->phase, wave->step - (high ? drift : 0));
+    double behind = time_to_close(wave->phase - segment->start, (high ? 0 : drift) - wave->step);
+    double wait = fmin(ahead, behind);
+    if (from + wait > to) break;
+    from += wait;
+    place_falling_edge(wave, wave->width - drift * (1 - from));
+    cross_edge(wave, from, ahead <= behind);
+  }
+  wave->phase += wave->step * (to - from);
+  place_falling_edge(wave, wave->width - drift * (1 - to));
+}
+
+static void move(blimp_wave *wave, double from, double to, double drift) {
+  if (drift == 0)
+    advance(wave, from, to);
+  else
+    advance_drifting(wave, from, to, drift);
+}
+
 static void reset(blimp_wave *wave, double time) {
   double old_phase = wave->phase, old_value = value(wave), old_slope = slope(wave);
-  jump_to(wave, wave->reset_phase);
+  jump_to(wave, wrapped(wave->reset_phase));
   if (wave->shape == BLIMP_SINE) {
     add_sine_residual(wave, time, blimp_phasor(wave->phase) - blimp_phasor(old_phase));
     return;
@@ -120,15 +147,15 @@ static void reset(blimp_wave *wave, double time) {
 }
 
 double blimp_wave_next(blimp_wave *wave) {
-  double time = 0;
+  double time = 0, drift = wave->shape == BLIMP_PULSE ? wave->width - wave->segments[0].end : 0;
   wave->sync_phase += wave->sync_step;
   if (wave->sync_phase >= 1) {
     wave->sync_phase -= 1;
     time = fmax(0, 1 - wave->sync_phase / wave->sync_step);
-    advance(wave, 0, time);
+    move(wave, 0, time, drift);
     reset(wave, time);
   }
-  advance(wave, time, 1);
+  move(wave, time, 1, drift);
   if (wave->sync_step == 0) wave->sine_gain += 0.01 * (1 - wave->sine_gain);
   double *finished = reached(wave, 0);
   wave->ring[++wave->now % BLIMP_WAVE_RING] +=
@@ -138,10 +165,10 @@ double blimp_wave_next(blimp_wave *wave) {
   return sample;
 }
 
-void blimp_wave_start(blimp_wave *wave) {
+void blimp_wave_start(blimp_wave *wave, int64_t first) {
   size_t half = wave->kernel->half;
-  double time = -(double)half - 1;
-  wave->reset_phase = wrapped(wave->reset_phase);
+  double time = (double)first - (double)half - 1;
+  lay_out(wave);
   wave->sine_gain = 1;
   if (wave->sync_step > 0) {
     wave->sync_phase = wrapped(time * wave->sync_step);
@@ -149,5 +176,5 @@ void blimp_wave_start(blimp_wave *wave) {
     add_sine_residual(wave, 0, 0); /* for its gain */
   }
   jump_to(wave, wrapped(wave->reset_phase + time * wave->step));
-  for (size_t n = 0; n < 2 * half; n++) blimp_wave_next(wave);
+  for (size_t n = 0; n <= half; n++) blimp_wave_next(wave);
 }

@@ -14,7 +14,7 @@ typedef struct {
 } blimp_segment;
 
 typedef struct {
-  /* Set before starting. Steps are in turns a sample. */
+  /* Set before starting; the last four may change with any sample. Steps are in turns a sample. */
   blimp_shape shape;
   const blimp_kernel *kernel;
   const blimp_quadrature *rule;
@@ -26,8 +26,10 @@ typedef struct {
   double ring[BLIMP_WAVE_RING]; /* the samples that a discontinuity can still reach */
 } blimp_wave;
 
-/* After this, the next sample is the one at time zero, as if it had always been running. */
-void blimp_wave_start(blimp_wave *wave);
+/* Brings it to frame `first`, as if it had always been running. */
+void blimp_wave_start(blimp_wave *wave, int64_t first);
+
+/* Goes one frame on, and returns the sample of half a kernel before that frame. */
 double blimp_wave_next(blimp_wave *wave);
 
 #endif

@@ -1,138 +1,58 @@
+/* A convolver is a slot, which keeps the input's history, that holds one convolution at a time. */
 #include "convolve/convolver.h"
 
-#include <string.h>
-
-#include "convolve/partitioned.h"
 #include "core/error.h"
-#include "core/history.h"
 #include "core/limits.h"
 #include "core/numbers.h"
-#include "math/fft.h"
+#include "graph/graph.h"
+#include "graph/slot_kind.h"
 
 typedef struct {
-  blimp_processor base;
-  blimp_paths paths;
-  size_t frames;
+  blimp_slot slot;
+  blimp_convolver_options options;
+  size_t paths;
+  bool warned;
 } convolver;
 
-typedef struct {
-  blimp_runner base;
-  blimp_partitioned *partitioned; /* NULL where direct convolution is cheaper */
-  const blimp_kernels *simd;
-  blimp_history *histories;
-  const double **recent;
-} convolver_runner;
+static const blimp_kind kind = BLIMP_SLOT_KIND("convolver", convolver);
 
-static void start(blimp_runner *runner) {
-  convolver_runner *self = (convolver_runner *)runner;
-  const blimp_paths *paths = &((const convolver *)runner->processor)->paths;
-  blimp_partition_plan plan = blimp_plan_partitions(paths, runner->plan.block);
-  if (plan.cost < blimp_direct_cost(paths)) {
-    self->partitioned = blimp_partitioned_create(&runner->arena, paths, &plan);
-    return;
-  }
-  self->simd = blimp_simd();
-  self->recent = blimp_arena_alloc(&runner->arena, paths->inputs, sizeof *self->recent);
-  self->histories = blimp_arena_alloc(&runner->arena, paths->inputs, sizeof *self->histories);
-  for (size_t c = 0; self->histories && c < paths->inputs; c++)
-    self->histories[c] = blimp_history_create(&runner->arena, paths->length, runner->plan.block);
-}
-
-static void run(blimp_runner *runner, const double *const *in, double *const *out, size_t frames) {
-  convolver_runner *self = (convolver_runner *)runner;
-  if (self->partitioned) {
-    blimp_partitioned_run(self->partitioned, in, out, frames);
-    return;
-  }
-  const blimp_paths *paths = &((const convolver *)runner->processor)->paths;
-  for (size_t c = 0; c < paths->inputs; c++)
-    self->recent[c] = blimp_history_push(&self->histories[c], in[c], frames);
-  for (size_t c = 0; c < paths->outputs; c++) memset(out[c], 0, frames * sizeof(double));
-  for (const blimp_path *path = paths->paths; path < paths->paths + paths->count; path++)
-    self->simd->fir(out[path->output], self->recent[path->input] - path->first,
-                    path->taps + path->first, path->end - path->first, frames);
-}
-
-static size_t tail(const blimp_processor *processor) {
-  return ((const convolver *)processor)->frames - 1;
-}
-
-static bool response(const blimp_processor *processor, const blimp_query *query,
-                     double complex *result) {
-  const blimp_paths *paths = &((const convolver *)processor)->paths;
-  memset(result, 0, query->count * sizeof *result);
-  for (const blimp_path *path = paths->paths; path < paths->paths + paths->count; path++) {
-    if (path->input != query->input || path->output != query->output) continue;
-    for (size_t k = 0; k < query->count; k++)
-      result[k] += blimp_dtft(path->taps + path->first, path->end - path->first,
-                              query->frequencies[k] / processor->rate,
-                              (double)processor->latency - (double)path->first);
-  }
-  return true;
-}
-
-static const blimp_kind kind = {.name = "convolver",
-                                .size = sizeof(convolver),
-                                .runner_size = sizeof(convolver_runner),
-                                .start = start,
-                                .run = run,
-                                .tail = tail,
-                                .response = response};
-
-static bool check(const blimp_buffer *responses, const blimp_convolver_options *options) {
-  if (responses->frames < 1 || responses->frames > BLIMP_MAX_TAPS)
-    return blimp_fail("a response has 1 to %d taps, not %zu", BLIMP_MAX_TAPS, responses->frames);
-  if (!options->routes && options->inputs * options->outputs != responses->channels)
-    return blimp_fail("%zu input(s) and %zu output(s) need %zu responses, but there are %zu",
-                      options->inputs, options->outputs, options->inputs * options->outputs,
-                      responses->channels);
-  for (size_t c = 0; options->routes && c < responses->channels; c++)
-    if (options->routes[c].input >= options->inputs ||
-        options->routes[c].output >= options->outputs)
-      return blimp_fail("route %zu leads outside %zu input(s) and %zu output(s)", c + 1,
-                        options->inputs, options->outputs);
-  return blimp_buffer_check_finite(responses, "the response");
-}
-
-static void add_path(blimp_paths *paths, blimp_route route, const double *taps, size_t frames) {
-  blimp_path path = {
-      .input = route.input, .output = route.output, .first = 0, .end = frames, .taps = taps};
-  while (path.end > 0 && taps[path.end - 1] == 0) path.end--;
-  if (path.end == 0) return;
-  while (taps[path.first] == 0) path.first++;
-  paths->paths[paths->count++] = path;
-  paths->length = blimp_max(paths->length, path.end);
+static blimp_processor *convolve(blimp_buffer *responses, const blimp_convolver_options *options) {
+  return blimp_convolver_wrap(blimp_buffer_retain(responses), options, kind.name);
 }
 
 blimp_processor *blimp_convolver_create(blimp_buffer *responses,
                                         const blimp_convolver_options *options) {
-  if (!check(responses, options)) return NULL;
-  convolver *self =
-      blimp_processor_create(&kind, options->inputs, options->outputs, responses->rate);
+  if (options->history > BLIMP_MAX_TAPS)
+    return blimp_fail_null("'max_seconds' passes a response's limit of %d taps", BLIMP_MAX_TAPS);
+  convolver *self = blimp_slot_create(&kind, convolve(responses, options));
   if (!self) return NULL;
-  self->base.latency = options->latency;
-  self->frames = responses->frames;
-  self->paths = (blimp_paths){
-      .inputs = options->inputs,
-      .outputs = options->outputs,
-      .paths = blimp_arena_alloc(&self->base.arena, responses->channels, sizeof(blimp_path)),
-      .precision = options->precision,
-      .rate = responses->rate};
-  if (!blimp_buffer_adopt(&self->base.arena, blimp_buffer_retain(responses)))
-    return blimp_processor_finish(&self->base);
-  for (size_t c = 0; c < responses->channels; c++) {
-    blimp_route route = options->routes ? options->routes[c]
-                                        : (blimp_route){c / options->outputs, c % options->outputs};
-    add_path(&self->paths, route, responses->samples[c], responses->frames);
-  }
-  self->base.best_block = blimp_max(self->base.best_block, blimp_best_block(&self->paths));
-  return &self->base;
+  self->slot.reach = blimp_max(self->slot.reach, options->history);
+  self->options = *options;
+  self->paths = responses->channels;
+  if (options->routes)
+    self->options.routes =
+        blimp_arena_copy(&self->slot.base.arena, options->routes, self->paths, sizeof(blimp_route));
+  return blimp_processor_finish(&self->slot.base);
 }
 
-blimp_processor *blimp_convolver_wrap(blimp_buffer *responses,
-                                      const blimp_convolver_options *options, const char *name) {
-  blimp_processor *processor = responses ? blimp_convolver_create(responses, options) : NULL;
-  blimp_buffer_release(responses);
-  if (processor) processor->name = name;
-  return processor;
+bool blimp_convolver_set(blimp_processor *processor, blimp_buffer *responses, size_t latency) {
+  if (!blimp_processor_expect(processor, &kind)) return false;
+  convolver *self = (convolver *)processor;
+  if (responses->channels != self->paths)
+    return blimp_fail("the new 'ir' has %zu channel(s), but the convolver was laid out for %zu",
+                      responses->channels, self->paths);
+  blimp_convolver_options options = self->options;
+  options.latency = blimp_min(latency, processor->latency);
+  blimp_processor *content = convolve(responses, &options);
+  blimp_processor *aligned = content ? blimp_lag(content, processor->latency) : NULL;
+  blimp_processor_release(content);
+  if (!blimp_slot_replace(processor, aligned)) return false;
+  if (latency > processor->latency && !self->warned) {
+    self->warned = true;
+    blimp_warn(
+        "the new 'ir' holds %zu samples more latency than the convolver, and so is heard that "
+        "much late",
+        latency - processor->latency);
+  }
+  return true;
 }

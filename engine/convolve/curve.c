@@ -16,13 +16,13 @@ static blimp_curve allocate(blimp_arena *arena, size_t count) {
 
 blimp_curve blimp_curve_create(blimp_arena *arena, const double *frequencies, const double *levels,
                                size_t count) {
-  if (count == 0) arena->failed = !blimp_fail("a curve needs at least one point");
+  if (count == 0) blimp_arena_fail(arena, "a curve needs at least one point");
   blimp_curve curve = allocate(arena, count);
   for (size_t i = 0; !arena->failed && i < count; i++) {
     if (!(frequencies[i] > 0) || (i && frequencies[i] < frequencies[i - 1]))
-      arena->failed =
-          !blimp_fail("a curve's frequencies must be above 0 and rise, but point %zu has %g Hz",
-                      i + 1, frequencies[i]);
+      blimp_arena_fail(arena,
+                       "a curve's frequencies must be above 0 and rise, but point %zu has %g Hz",
+                       i + 1, frequencies[i]);
     curve.octaves[i] = log2(frequencies[i]);
     curve.levels[i] = levels[i];
   }
@@ -61,8 +61,8 @@ blimp_curve blimp_curve_rounded(blimp_arena *arena, const blimp_curve *curve) {
   gsl_interp *spline =
       blimp_arena_adopt(arena, gsl_interp_alloc(gsl_interp_steffen, count), free_spline);
   if (!spline || gsl_interp_init(spline, knots.octaves, knots.levels, count)) {
-    arena->failed =
-        !blimp_fail(spline ? "the bands' frequencies must all differ" : "not enough memory");
+    blimp_arena_fail(arena,
+                     spline ? "the bands' frequencies must all differ" : "not enough memory");
     return fine;
   }
   for (size_t i = 0; i < fine.count; i++) {

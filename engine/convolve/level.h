@@ -2,28 +2,22 @@
 #ifndef BLIMP_CONVOLVE_LEVEL_H
 #define BLIMP_CONVOLVE_LEVEL_H
 
-#include "convolve/partition_plan.h"
+#include "convolve/spectra.h"
 
-/* The products that make one output. */
-typedef struct {
-  size_t count, leading;  /* the leading ones are those of the first partition */
-  size_t *inputs, *ages;  /* which spectrum of which input each takes */
-  const void **responses; /* and what it is multiplied by */
-} blimp_terms;
-
+/* One runner's side of it: a frequency-domain delay line for each input. */
 typedef struct {
   blimp_level_plan plan;
   blimp_block_transform transform;
-  char **spectra; /* of each input, a ring of plan.count; NULL if no term needs it */
+  const blimp_terms *terms; /* of each output */
+  char **spectra;           /* of each input, a ring of plan.count; NULL if no term needs it */
   size_t newest;
-  blimp_terms *terms; /* of each output */
   const void **signals;
   void *sum;
 } blimp_level;
 
 /* Failure shows in the arena. */
-void blimp_level_init(blimp_level *level, blimp_arena *arena, const blimp_paths *paths,
-                      blimp_level_plan plan);
+void blimp_level_init(blimp_level *level, blimp_arena *arena, const blimp_level_spectra *responses,
+                      size_t inputs);
 
 /* The rest run on the audio thread. */
 

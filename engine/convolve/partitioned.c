@@ -33,24 +33,24 @@ static void init_round(const blimp_partitioned *self, const blimp_level *level, 
   for (size_t c = 0; c < self->outputs; c++) round->total += level->terms[c].count;
 }
 
-blimp_partitioned *blimp_partitioned_create(blimp_arena *arena, const blimp_paths *paths,
-                                            const blimp_partition_plan *plan) {
+blimp_partitioned *blimp_partitioned_create(blimp_arena *arena, const blimp_spectra *spectra) {
   blimp_partitioned *self = blimp_arena_alloc(arena, 1, sizeof *self);
   if (!self) return NULL;
-  *self = (blimp_partitioned){.inputs = paths->inputs,
-                              .outputs = paths->outputs,
-                              .level_count = plan->count,
-                              .block = plan->levels[0].size};
-  for (size_t i = 0; i < plan->count; i++) {
-    blimp_level_init(&self->levels[i], arena, paths, plan->levels[i]);
+  *self = (blimp_partitioned){.inputs = spectra->inputs,
+                              .outputs = spectra->outputs,
+                              .level_count = spectra->count,
+                              .block = spectra->levels[0].plan.size};
+  for (size_t i = 0; i < spectra->count; i++) {
+    blimp_level_init(&self->levels[i], arena, &spectra->levels[i], spectra->inputs);
     if (arena->failed) return NULL;
     init_round(self, &self->levels[i], &self->rounds[i]);
   }
-  const blimp_level_plan *last = &plan->levels[plan->count - 1];
+  const blimp_level_plan *last = &spectra->levels[spectra->count - 1].plan;
   self->past_size = (last->steps > 1 ? 4 : 2) * last->size;
   self->future_size = blimp_power_of_two(last->offset);
   self->past = blimp_arena_channels(arena, self->inputs, self->past_size);
-  if (plan->count > 1) self->future = blimp_arena_channels(arena, self->outputs, self->future_size);
+  if (spectra->count > 1)
+    self->future = blimp_arena_channels(arena, self->outputs, self->future_size);
   self->settled = blimp_arena_alloc(arena, self->outputs, self->levels[0].transform.bytes);
   self->partial = blimp_arena_alloc(arena, self->block, sizeof(double));
   return self;
@@ -72,12 +72,21 @@ static void deliver(blimp_partitioned *self, blimp_level *level, size_t output, 
   blimp_level_emit(level, before_wrap, size - before_wrap, self->future[output]);
 }
 
-static void work_on_round(blimp_partitioned *self, blimp_level *level, progress *round) {
-  if ((self->now & (level->plan.size - 1)) == 0) {
-    blimp_level_advance(level);
-    *round = (progress){
-        .began = self->now, .total = round->total, .transform_weight = round->transform_weight};
-  }
+/* Begins a round whose answer may not be wanted, as nothing is for the next `unwanted` frames. */
+static void begin_round(blimp_partitioned *self, blimp_level *level, progress *round,
+                        size_t unwanted) {
+  blimp_level_advance(level);
+  *round = (progress){
+      .began = self->now, .total = round->total, .transform_weight = round->transform_weight};
+  if (unwanted < level->plan.offset) return;
+  round->step = level->plan.steps;
+  if (unwanted >= level->plan.offset + level->plan.count * level->plan.size) return;
+  for (size_t c = 0; c < self->inputs; c++) analyse(self, level, c, self->now);
+}
+
+static void work_on_round(blimp_partitioned *self, blimp_level *level, progress *round,
+                          size_t unwanted) {
+  if ((self->now & (level->plan.size - 1)) == 0) begin_round(self, level, round, unwanted);
   if (round->step == level->plan.steps) return;
   size_t due = round->total * ++round->step / level->plan.steps;
   while (round->done < due) {
@@ -117,14 +126,19 @@ static void answer_whole_block(blimp_partitioned *self, size_t output, double *o
   blimp_level_emit(level, 0, self->block, out);
 }
 
+static void settle(blimp_partitioned *self, size_t output) {
+  blimp_level *level = self->levels;
+  const blimp_terms *terms = &level->terms[output];
+  blimp_level_multiply(level, output, terms->leading, terms->count - terms->leading,
+                       self->settled + output * level->transform.bytes, false);
+}
+
 static void answer_part(blimp_partitioned *self, size_t output, size_t from, size_t frames,
                         double *out) {
   blimp_level *level = self->levels;
   const blimp_terms *terms = &level->terms[output];
   char *settled = self->settled + output * level->transform.bytes;
-  if (from == 0)
-    blimp_level_multiply(level, output, terms->leading, terms->count - terms->leading, settled,
-                         false);
+  if (from == 0) settle(self, output);
   memcpy(level->sum, settled, level->transform.bytes);
   blimp_level_multiply(level, output, 0, terms->leading, level->sum, true);
   blimp_level_synthesise(level);
@@ -135,18 +149,32 @@ static void answer_part(blimp_partitioned *self, size_t output, size_t from, siz
   for (size_t n = 0; n < frames; n++) out[n] += self->partial[from - first + n];
 }
 
+/* Stores frames that lie within one of the first level's blocks, and transforms them if `wanted`.
+ */
+static void take_input(blimp_partitioned *self, const double *const *in, size_t first, size_t span,
+                       bool wanted) {
+  size_t from = self->now & (self->block - 1);
+  if (from == 0) blimp_level_advance(self->levels);
+  for (size_t c = 0; c < self->inputs; c++) {
+    double *at = self->past[c] + (self->now & (self->past_size - 1));
+    memcpy(at, in[c] + first, span * sizeof *at);
+    if (from == 0) memset(at + span, 0, (self->block - span) * sizeof *at);
+    if (wanted) analyse(self, self->levels, c, self->now - from + self->block);
+  }
+}
+
+static void move_on(blimp_partitioned *self, size_t span, size_t unwanted) {
+  self->now += span;
+  for (size_t i = 1; (self->now & (self->block - 1)) == 0 && i < self->level_count; i++)
+    work_on_round(self, &self->levels[i], &self->rounds[i], unwanted);
+}
+
 void blimp_partitioned_run(blimp_partitioned *self, const double *const *in, double *const *out,
                            size_t frames) {
   for (size_t done = 0, span; done < frames; done += span) {
     size_t from = self->now & (self->block - 1);
     span = blimp_min(frames - done, self->block - from);
-    if (from == 0) blimp_level_advance(self->levels);
-    for (size_t c = 0; c < self->inputs; c++) {
-      double *at = self->past[c] + (self->now & (self->past_size - 1));
-      memcpy(at, in[c] + done, span * sizeof *at);
-      if (from == 0) memset(at + span, 0, (self->block - span) * sizeof *at);
-      analyse(self, self->levels, c, self->now - from + self->block);
-    }
+    take_input(self, in, done, span, true);
     for (size_t c = 0; c < self->outputs; c++) {
       take_future(self, c, out[c] + done, span);
       if (self->levels->terms[c].count == 0) continue;
@@ -155,8 +183,21 @@ void blimp_partitioned_run(blimp_partitioned *self, const double *const *in, dou
       else
         answer_part(self, c, from, span, out[c] + done);
     }
-    self->now += span;
-    for (size_t i = 1; from + span == self->block && i < self->level_count; i++)
-      work_on_round(self, &self->levels[i], &self->rounds[i]);
+    move_on(self, span, 0);
+  }
+}
+
+void blimp_partitioned_hear(blimp_partitioned *self, const double *const *in, size_t frames,
+                            size_t later) {
+  for (size_t done = 0, span; done < frames; done += span) {
+    size_t from = self->now & (self->block - 1);
+    span = blimp_min(frames - done, self->block - from);
+    size_t unwanted = frames - done - span + later;
+    take_input(self, in, done, span, unwanted < (self->levels->plan.count + 1) * self->block);
+    for (size_t c = 0; c < self->outputs; c++) {
+      take_future(self, c, self->partial, span);
+      if (from == 0 && unwanted < self->block) settle(self, c);
+    }
+    move_on(self, span, unwanted);
   }
 }

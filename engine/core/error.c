@@ -3,6 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
+
+#include "core/memory.h"
 
 static _Thread_local char message[BLIMP_ERROR_SIZE];
 
@@ -30,4 +33,22 @@ void *blimp_fail_null(const char *format, ...) {
   record(format, arguments);
   va_end(arguments);
   return NULL;
+}
+
+void blimp_arena_fail(blimp_arena *arena, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(format, arguments);
+  va_end(arguments);
+  arena->failed = true;
+}
+
+void blimp_warn(const char *format, ...) {
+  char text[BLIMP_ERROR_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  const char *clear_status_line = isatty(STDERR_FILENO) ? "\r\033[K" : "";
+  fprintf(stderr, "%sblimp: warning: %s\n", clear_status_line, text);
 }

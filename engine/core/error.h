@@ -15,4 +15,7 @@ bool blimp_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* The same, for functions that return a pointer. */
 void *blimp_fail_null(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* Prints a line on standard error, about a result that is poorer than was asked for. */
+void blimp_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 #endif

@@ -24,6 +24,10 @@ typedef struct {
 void *blimp_arena_alloc(blimp_arena *arena, size_t count, size_t size);
 void *blimp_arena_copy(blimp_arena *arena, const void *source, size_t count, size_t size);
 
+/* Records a message, as blimp_fail does, and marks the arena as failed. */
+void blimp_arena_fail(blimp_arena *arena, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
 /* A table of `channels` pointers to `frames` doubles each. */
 double **blimp_arena_channels(blimp_arena *arena, size_t channels, size_t frames);
 

@@ -3,6 +3,7 @@
 #include "core/denormals.h"
 #include "core/error.h"
 #include "core/limits.h"
+#include "core/notices.h"
 #include "core/numbers.h"
 
 enum { CACHED_BLOCK = 2048 };
@@ -39,12 +40,16 @@ void blimp_processor_include(blimp_processor *whole, blimp_processor *part, size
   whole->depth = blimp_max(whole->depth, part->depth + 1);
   whole->best_block = blimp_max(whole->best_block, part->best_block);
   blimp_processor_adopt(&whole->arena, blimp_processor_retain(part));
+  blimp_part *entry = blimp_arena_alloc(&whole->arena, 1, sizeof *entry);
+  if (entry) {
+    *entry = (blimp_part){.processor = part, .next = whole->part_list};
+    whole->part_list = entry;
+  }
   if (whole->depth > BLIMP_MAX_NESTING)
-    whole->arena.failed =
-        !blimp_fail("processors nest deeper than the limit of %d", BLIMP_MAX_NESTING);
+    blimp_arena_fail(&whole->arena, "processors nest deeper than the limit of %d",
+                     BLIMP_MAX_NESTING);
   if (whole->parts > BLIMP_MAX_PARTS)
-    whole->arena.failed =
-        !blimp_fail("the graph passes the limit of %d processors", BLIMP_MAX_PARTS);
+    blimp_arena_fail(&whole->arena, "the graph passes the limit of %d processors", BLIMP_MAX_PARTS);
 }
 
 bool blimp_processor_expect(const blimp_processor *processor, const blimp_kind *kind) {
@@ -112,7 +117,8 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
   if (!response || frames == 0) return response;
   size_t block = blimp_min(processor->best_block, blimp_power_of_two(frames));
   blimp_arena scratch = {0};
-  blimp_runner *runner = blimp_runner_start_in(&scratch, processor, (blimp_plan){.block = block});
+  blimp_runner *runner =
+      blimp_runner_start_in(&scratch, processor, (blimp_plan){.block = block, .fixed = true});
   double **in = blimp_arena_channels(&scratch, processor->inputs, block);
   double **out = blimp_arena_alloc(&scratch, processor->outputs, sizeof *out);
   for (size_t done = 0; !scratch.failed && done < frames; done += block) {
@@ -120,7 +126,7 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
     for (size_t c = 0; c < processor->outputs; c++) out[c] = response->samples[c] + done;
     blimp_runner_process(runner, blimp_as_input(in), out, blimp_min(block, frames - done));
   }
-  if (scratch.failed) {
+  if (scratch.failed || !blimp_runner_report(runner)) {
     blimp_buffer_release(response);
     response = NULL;
   }
@@ -141,6 +147,8 @@ blimp_runner *blimp_runner_start(blimp_processor *processor, blimp_plan plan) {
                            .arena = arena};
   if (runner->next) runner->next->link = &runner->next;
   processor->runners = runner;
+  if (!plan.notices)
+    runner->plan.notices = blimp_arena_alloc(&runner->arena, 1, sizeof(blimp_notices));
   if (processor->kind->start) processor->kind->start(runner);
   if (runner->arena.failed) {
     blimp_runner_stop(runner);
@@ -157,6 +165,10 @@ void blimp_runner_stop(blimp_runner *runner) {
   if (runner->next) runner->next->link = runner->link;
   blimp_arena_free(&runner->arena);
   blimp_processor_release(processor);
+}
+
+bool blimp_runner_report(blimp_runner *runner) {
+  return blimp_notices_report(runner->plan.notices);
 }
 
 static void stop_adopted(void *runner) {

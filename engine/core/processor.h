@@ -7,17 +7,32 @@
 #define BLIMP_CORE_PROCESSOR_H
 
 #include <complex.h>
+#include <stdint.h>
 
 #include "core/buffer.h"
 #include "core/memory.h"
 
 typedef struct blimp_processor blimp_processor;
 typedef struct blimp_runner blimp_runner;
+typedef struct blimp_parameter blimp_parameter; /* core/parameter.h has these two */
+typedef struct blimp_setting blimp_setting;
+typedef struct blimp_tracks blimp_tracks;
+typedef struct blimp_notices blimp_notices;
+
+typedef struct {
+  double low, high;
+} blimp_range;
 
 /* How a runner will be driven. */
 typedef struct {
   size_t block; /* the usual, and largest, number of frames in one run */
   bool live;    /* by an audio thread */
+  bool fixed;   /* nothing will be set while it runs, so it need not prepare for that */
+  /* In frames from the first of the input. Only a runner that joins late has these two. */
+  int64_t start;    /* of its own first frame */
+  int64_t entrance; /* from which it is heard, and a sweep begins */
+  size_t lag;       /* the latency of what comes before it, by which its signals are delayed */
+  blimp_notices *notices; /* for blimp_runner_report; NULL to keep its own */
 } blimp_plan;
 
 /* Asks for the transfer function of one path, with the latency removed. Channels count from 0. */
@@ -40,7 +55,23 @@ typedef struct {
   void (*run)(blimp_runner *runner, const double *const *in, double *const *out, size_t frames);
   size_t (*tail)(const blimp_processor *processor); /* NULL: none */
   blimp_response_function *response;                /* NULL for a generator */
+  /* The rest may be NULL. */
+  /* One of its parameters, in the unit of its present setting. */
+  blimp_parameter (*declare)(const blimp_processor *processor, size_t index);
+  /* Brings the design, and what its runners will need, up to new settings; or fails, and changes
+   * nothing. */
+  bool (*retune)(blimp_processor *processor);
+  /* What its outputs stay within, given that of its inputs. */
+  blimp_range (*bounds)(const blimp_processor *processor, blimp_range input);
+  /* Faster than `run`, for input whose answer nobody wants; nor that to the next `later` frames.
+   * Any number of frames. */
+  void (*hear)(blimp_runner *runner, const double *const *in, size_t frames, size_t later);
 } blimp_kind;
+
+typedef struct blimp_part {
+  blimp_processor *processor;
+  struct blimp_part *next;
+} blimp_part;
 
 struct blimp_processor {
   const blimp_kind *kind;
@@ -56,6 +87,11 @@ struct blimp_processor {
   size_t references;
   blimp_runner *runners;
   blimp_arena arena;
+  size_t parameter_count;
+  blimp_setting *settings; /* of each parameter */
+  _Atomic bool *warned;    /* of each: whether its signal's trouble has been reported */
+  blimp_part *part_list;   /* what it has included */
+  size_t level;            /* the deepest at which it has stood within a signal */
 };
 
 struct blimp_runner {
@@ -63,6 +99,7 @@ struct blimp_runner {
   blimp_plan plan;
   blimp_runner *next, **link; /* among the runners of its processor */
   blimp_arena arena;
+  blimp_tracks *tracks; /* NULL if it has no parameters */
 };
 
 /* ---- Using a processor ---- */
@@ -95,6 +132,10 @@ void blimp_runner_stop(blimp_runner *runner);
 /* Audio thread. Any number of frames, with denormals flushed; `out` must not overlap `in`. */
 void blimp_runner_process(blimp_runner *runner, const double *const *in, double *const *out,
                           size_t frames);
+
+/* Prints what its signals have had to warn of since the last report, and fails if one was NaN or
+ * infinite. The parameter has then kept its last good value. */
+bool blimp_runner_report(blimp_runner *runner);
 
 /* ---- Writing a processor ---- */
 

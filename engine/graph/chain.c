@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/error.h"
-#include "core/numbers.h"
+#include "core/range.h"
 #include "graph/graph.h"
 
 typedef struct {
@@ -21,8 +21,11 @@ static void start(blimp_runner *runner) {
   chain_runner *self = (chain_runner *)runner;
   const chain *design = (const chain *)runner->processor;
   self->stages = blimp_arena_alloc(&runner->arena, design->count, sizeof(blimp_runner *));
-  for (size_t i = 0; self->stages && i < design->count; i++)
-    self->stages[i] = blimp_runner_start_in(&runner->arena, design->stages[i], runner->plan);
+  blimp_plan plan = runner->plan;
+  for (size_t i = 0; self->stages && i < design->count; i++) {
+    self->stages[i] = blimp_runner_start_in(&runner->arena, design->stages[i], plan);
+    plan.lag += design->stages[i]->latency;
+  }
   for (size_t i = 0; i < 2 && i + 1 < design->count; i++)
     self->between[i] = blimp_arena_channels(&runner->arena, design->widest, runner->plan.block);
 }
@@ -84,13 +87,20 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return ok;
 }
 
+static blimp_range bounds(const blimp_processor *processor, blimp_range input) {
+  const chain *self = (const chain *)processor;
+  for (size_t i = 0; i < self->count; i++) input = blimp_processor_bounds(self->stages[i], input);
+  return input;
+}
+
 static const blimp_kind kind = {.name = "chain",
                                 .size = sizeof(chain),
                                 .runner_size = sizeof(chain_runner),
                                 .start = start,
                                 .run = run,
                                 .tail = tail,
-                                .response = response};
+                                .response = response,
+                                .bounds = bounds};
 
 /* Leading one-in, one-out stages take the width of the first stage that has one of its own. */
 static size_t entry_width(blimp_processor *const *stages, size_t count) {
@@ -113,7 +123,7 @@ blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count
     snprintf(source, sizeof source, "stage %zu (%s)", i, stages[i ? i - 1 : 0]->name);
     blimp_processor *stage = blimp_widen(stages[i], channels, source);
     if (!stage) {
-      self->base.arena.failed = !blimp_fail("stage %zu: %s", i + 1, blimp_error());
+      blimp_arena_fail(&self->base.arena, "stage %zu: %s", i + 1, blimp_error());
       break;
     }
     self->stages[i] = stage;

@@ -1,7 +1,9 @@
 /* Replaces one running processor by another, without a click.
  *
  * The input is what fades: the old runner rings out while the new one fills. Fading the outputs
- * instead would let the new one's abrupt start come through after its delay. */
+ * instead would let the new one's abrupt start come through after its delay.
+ *
+ * Kept, in legacy/, for programs written against release 0.1. The engine no longer uses it. */
 #ifndef BLIMP_GRAPH_CROSSFADE_H
 #define BLIMP_GRAPH_CROSSFADE_H
 

@@ -1,79 +1,144 @@
+/* A delay line. It glides under a signal or a run of changes, and crossfades to a lone one. */
 #include <string.h>
 
+#include "core/blend.h"
 #include "core/error.h"
-#include "core/fade.h"
-#include "core/history.h"
 #include "core/limits.h"
-#include "core/mailbox.h"
+#include "core/range.h"
+#include "core/tracks.h"
 #include "graph/graph.h"
 #include "math/fft.h"
-#include "math/fractional_delay.h"
-#include "simd/simd.h"
+#include "math/gliding_read.h"
 
+/* Samples a frame: beyond this, changes that keep coming are jumps and not a glide. */
+static const double TOP_SPEED = 0.5;
+
+/* Lengths are in samples, without the latency unless said otherwise. */
 typedef struct {
   blimp_processor base;
   blimp_kernel sinc;
-  blimp_delay_taps taps;
+  double most;           /* that it was told to make room for, or 0 */
+  blimp_delay_taps taps; /* for its present value, with the latency */
 } delay;
 
+/* One place at which the line is read. */
 typedef struct {
+  double length; /* with the latency */
   blimp_delay_taps taps;
-  blimp_history history; /* long enough for them */
-} change;
+  bool designed; /* the taps are those of the length */
+} tap;
 
 typedef struct {
   blimp_runner base;
   const blimp_kernels *simd;
-  blimp_mailbox changes;
-  blimp_history offered; /* the controlling thread's */
-  blimp_history history;
-  blimp_delay_taps old, taps;
-  blimp_fade fade;
-  double *fading;
+  blimp_gliding_reader reader; /* from when it may first have to glide */
+  blimp_line *line;
+  blimp_blend blend;
+  tap voices[BLIMP_MAX_VOICES]; /* the newest follows the parameter, unless a jump is waiting */
+  size_t waiting;               /* the length of that jump's fade, or 0 */
+  double **work;                /* two blocks */
 } delay_runner;
 
-static size_t reach(const blimp_delay_taps *taps) {
-  return taps->first + taps->count - 1;
+static double longest(const blimp_processor *processor) {
+  return blimp_parameter_bounds(processor, 0).high;
+}
+
+static size_t reach_for(const delay *self) {
+  return (size_t)fmax(longest(&self->base), self->most) + self->base.latency + BLIMP_SINC_WIDTH;
 }
 
 static void start(blimp_runner *runner) {
   delay_runner *self = (delay_runner *)runner;
+  const delay *design = (const delay *)runner->processor;
+  blimp_plan plan = runner->plan;
+  blimp_tracks_start(runner);
   self->simd = blimp_simd();
-  self->taps = ((const delay *)runner->processor)->taps;
-  blimp_mailbox_init(&self->changes, &runner->arena, sizeof(change));
-  self->offered = self->history =
-      blimp_history_for_delay(&runner->arena, reach(&self->taps), runner->plan.block);
-  self->fading = blimp_arena_alloc(&runner->arena, runner->plan.block, sizeof(double));
+  if (design->base.settings->signal) self->reader = blimp_gliding_reader_create();
+  size_t spare = plan.fixed ? 0 : blimp_line_spare_reach(design->base.rate, 1);
+  self->line =
+      blimp_line_create(&runner->arena, 1, blimp_max(reach_for(design), spare + BLIMP_SINC_WIDTH),
+                        plan.block + BLIMP_SINC_WIDTH, plan);
+  self->voices[0] =
+      (tap){.length = blimp_parameter_value(&design->base, 0) + (double)design->base.latency,
+            .taps = design->taps,
+            .designed = true};
+  self->work = blimp_arena_channels(&runner->arena, 2, plan.block);
 }
 
-static void read_taps(const delay_runner *self, const blimp_delay_taps *taps, const double *x,
-                      double *out, size_t frames) {
+static void read_still(const delay_runner *self, tap *voice, int64_t time, double *out,
+                       size_t frames) {
+  blimp_delay_taps *taps = &voice->taps;
+  if (!voice->designed)
+    blimp_delay_design(&((const delay *)self->base.processor)->sinc, voice->length, taps);
+  voice->designed = true;
+  size_t before = taps->count - 1;
+  const double *x = blimp_line_at(self->line, 0, time - (int64_t)(taps->first + before)) + before;
+  if (taps->count == 1) {
+    memcpy(out, x, frames * sizeof *out);
+    return;
+  }
   memset(out, 0, frames * sizeof *out);
-  self->simd->fir(out, x - taps->first, taps->taps, taps->count, frames);
+  self->simd->fir(out, x, taps->taps, taps->count, frames);
+}
+
+static void read_gliding(const delay_runner *self, const double *lengths, int64_t time, double *out,
+                         size_t frames) {
+  double latency = (double)self->base.processor->latency;
+  blimp_range held = {0, (double)(blimp_line_reach(self->line) - BLIMP_SINC_WIDTH / 2)};
+  for (size_t n = 0; n < frames; n++)
+    out[n] = blimp_gliding_read(&self->reader, self->line, time + (int64_t)n,
+                                blimp_clamp(lengths[n] + latency, held));
+}
+
+/* Whether reading at that length would leave a hole: the line has forgotten that far back, or the
+ * input had not begun then, while it has at the length now heard. */
+static bool is_too_early(const delay_runner *self, int64_t time, double length) {
+  int64_t needed = time - (int64_t)length - BLIMP_SINC_WIDTH / 2;
+  int64_t heard = time - (int64_t)self->voices[self->blend.newest].length;
+  int64_t beginning = self->base.plan.start + (int64_t)self->base.plan.lag;
+  return needed < blimp_line_oldest(self->line) || (needed < beginning && heard > beginning);
+}
+
+static void follow(delay_runner *self, int64_t time) {
+  double length = self->base.tracks->values[0] + (double)self->base.processor->latency;
+  if (self->waiting) {
+    if (blimp_blend_is_full(&self->blend) || is_too_early(self, time, length)) return;
+    self->voices[blimp_blend_begin(&self->blend, self->waiting)].length = NAN;
+    self->waiting = 0;
+  }
+  tap *voice = &self->voices[self->blend.newest];
+  voice->designed = voice->designed && voice->length == length;
+  voice->length = length;
 }
 
 static void run(blimp_runner *runner, const double *const *in, double *const *out, size_t frames) {
   delay_runner *self = (delay_runner *)runner;
-  for (size_t done = 0, span; done < frames; done += span) {
-    const change *next = blimp_fade_active(&self->fade) ? NULL : blimp_mailbox_take(&self->changes);
-    if (next) {
-      blimp_history_grow(&self->history, next->history);
-      self->old = self->taps;
-      self->taps = next->taps;
-      self->fade = blimp_fade_begin(BLIMP_FADE_SECONDS, runner->processor->rate);
-    }
-    span = blimp_fade_span(&self->fade, frames - done);
-    const double *x = blimp_history_push(&self->history, in[0] + done, span);
-    read_taps(self, &self->taps, x, out[0] + done, span);
-    if (!blimp_fade_active(&self->fade)) continue;
-    read_taps(self, &self->old, x, self->fading, span);
-    blimp_fade_blend(&self->fade, self->fading, out[0] + done, span);
-    blimp_fade_advance(&self->fade, span);
+  bool changing = blimp_tracks_advance(runner->tracks, frames);
+  int64_t time =
+      blimp_line_push(self->line, in, frames); /* second, to see what `retune` reserved */
+  if (!changing && !self->waiting && !self->blend.newest) {
+    read_still(self, self->voices, time, out[0], frames);
+    return;
   }
+  self->waiting = blimp_max(self->waiting, blimp_track_jump(runner->tracks, 0));
+  const double *lengths = blimp_track_read(runner->tracks, 0, self->work[0], frames);
+  follow(self, time);
+  for (size_t v = 0; v <= self->blend.newest; v++) {
+    double *sound = v ? self->work[1] : out[0];
+    if (lengths && v == self->blend.newest && !self->waiting)
+      read_gliding(self, lengths, time, sound, frames);
+    else
+      read_still(self, &self->voices[v], time, sound, frames);
+    if (self->blend.newest) blimp_blend_mix(&self->blend, v, sound, out[0], frames);
+  }
+  size_t ended = blimp_blend_advance(&self->blend, frames);
+  if (ended) memmove(self->voices, self->voices + ended, (self->blend.newest + 1) * sizeof(tap));
 }
 
 static size_t tail(const blimp_processor *processor) {
-  return reach(&((const delay *)processor)->taps);
+  const blimp_delay_taps *taps = &((const delay *)processor)->taps;
+  if (!processor->settings->signal) return taps->first + taps->count - 1;
+  return (size_t)longest(processor) + processor->latency + BLIMP_SINC_WIDTH / 2;
 }
 
 static bool response(const blimp_processor *processor, const blimp_query *query,
@@ -85,43 +150,106 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
+/* The least length at which the latency leaves room for the whole kernel. */
+static double shortest_fraction(const blimp_processor *processor) {
+  return (double)(BLIMP_FULL_DELAY - processor->latency);
+}
+
+static blimp_parameter declare(const blimp_processor *processor, size_t index) {
+  const blimp_setting *setting = &processor->settings[index];
+  double factor = setting->alternative ? processor->rate : 1;
+  double reserved = ((const delay *)processor)->most / factor;
+  double most = reserved > 0 ? reserved : setting->bounds.high;
+  blimp_range followed = {shortest_fraction(processor) / factor, BLIMP_MAX_TAPS / factor};
+  followed.high = blimp_clamp(most, followed);
+  return (blimp_parameter){.name = setting->alternative ? "seconds" : "samples",
+                           .unit = setting->alternative ? "s" : "samples",
+                           .range = {0, BLIMP_MAX_TAPS / factor},
+                           .followed = followed,
+                           .limit = "the limit of a delay",
+                           .factor = factor,
+                           .top_speed = TOP_SPEED,
+                           .crossfades = true,
+                           .lead = -(long)processor->latency};
+}
+
+static bool check_room(const delay *self) {
+  const blimp_setting *setting = self->base.settings;
+  double factor = setting->alternative ? self->base.rate : 1, least = setting->value * factor;
+  size_t needed = blimp_delay_latency(least);
+  if (setting->signal) {
+    if (self->most == 0 && !(setting->bounds.high * factor <= BLIMP_MAX_TAPS))
+      return blimp_fail(
+          "the signal's highest value is not known, or passes the limit of %d samples: "
+          "give the delay 'max_seconds'",
+          BLIMP_MAX_TAPS);
+    least = fmax(setting->bounds.low * factor, 0);
+    needed = isinf(setting->bounds.low) ? 0 : blimp_gliding_latency(least);
+  }
+  if (needed <= self->base.latency) return true;
+  return blimp_fail(
+      "to be flat at %.7g samples, the delay needs %zu samples of latency, but has %zu. "
+      "Reserve them with 'min_seconds' when it is built",
+      least, needed, self->base.latency);
+}
+
+static bool retune(blimp_processor *processor) {
+  delay *self = (delay *)processor;
+  if (!check_room(self)) return false;
+  for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
+    delay_runner *user = (delay_runner *)runner;
+    if (runner->plan.fixed) continue;
+    if (!blimp_line_reserve(user->line, reach_for(self))) return false;
+    if (!user->reader.phases) user->reader = blimp_gliding_reader_create();
+  }
+  blimp_delay_design(&self->sinc, blimp_parameter_value(processor, 0) + (double)processor->latency,
+                     &self->taps);
+  return true;
+}
+
 static const blimp_kind kind = {.name = "delay",
                                 .size = sizeof(delay),
                                 .runner_size = sizeof(delay_runner),
                                 .start = start,
                                 .run = run,
                                 .tail = tail,
-                                .response = response};
+                                .response = response,
+                                .declare = declare,
+                                .retune = retune};
 
-static bool check_length(double samples) {
-  if (samples >= 0 && samples <= BLIMP_MAX_TAPS) return true;
-  return blimp_fail("a delay has 0 to %d samples, not %g", BLIMP_MAX_TAPS, samples);
+static size_t latency_for(const blimp_delay_options *options) {
+  const blimp_setting *length = &options->length;
+  double factor = length->alternative ? options->rate : 1;
+  size_t reserved = options->reserves_latency ? blimp_gliding_latency(options->least) : 0;
+  if (!length->signal)
+    return blimp_max(reserved, blimp_delay_latency(fmax(length->value * factor, 0)));
+  double least = blimp_signal_bounds(length->signal).low * factor;
+  if (isinf(least) && options->reserves_latency) return reserved;
+  return blimp_max(reserved, blimp_gliding_latency(fmax(least, 0)));
 }
 
-blimp_processor *blimp_delay_create(double samples, double rate) {
-  delay *self = check_length(samples) ? blimp_processor_create(&kind, 1, 1, rate) : NULL;
+blimp_processor *blimp_delay_from(const blimp_delay_options *options) {
+  if (!(options->most >= 0 && options->most <= BLIMP_MAX_TAPS))
+    return blimp_fail_null("'max_seconds' passes a delay's limit of %d samples", BLIMP_MAX_TAPS);
+  if (options->reserves_latency && options->most > 0 && options->least > options->most)
+    return blimp_fail_null("'min_seconds' must not be above 'max_seconds'");
+  delay *self = blimp_processor_create(&kind, 1, 1, options->rate);
   if (!self) return NULL;
-  self->base.latency = blimp_delay_latency(samples);
-  self->sinc = blimp_kernel_sinc(&self->base.arena, BLIMP_SINC_WIDTH);
-  if (self->sinc.pieces)
-    blimp_delay_design(&self->sinc, samples + (double)self->base.latency, &self->taps);
+  blimp_arena *arena = &self->base.arena;
+  self->base.latency = latency_for(options);
+  self->most = options->most;
+  self->sinc = blimp_kernel_sinc(arena, BLIMP_SINC_WIDTH);
+  if (blimp_parameters_create(&self->base, 1) &&
+      !blimp_parameters_set(&self->base, &(blimp_change){.setting = options->length}, 1))
+    arena->failed = true;
   return blimp_processor_finish(&self->base);
 }
 
+blimp_processor *blimp_delay_create(double samples, double rate) {
+  return blimp_delay_from(&(blimp_delay_options){.length.value = samples, .rate = rate});
+}
+
 bool blimp_delay_set(blimp_processor *processor, double samples) {
-  if (!blimp_processor_expect(processor, &kind) || !check_length(samples)) return false;
-  delay *self = (delay *)processor;
-  blimp_delay_taps taps;
-  blimp_delay_design(&self->sinc, samples + (double)processor->latency, &taps);
-  for (blimp_runner *runner = processor->runners; runner; runner = runner->next)
-    if (!blimp_history_offer(&((delay_runner *)runner)->offered, &runner->arena, reach(&taps),
-                             runner->plan.block))
-      return false;
-  self->taps = taps;
-  for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
-    delay_runner *user = (delay_runner *)runner;
-    *(change *)blimp_mailbox_draft(&user->changes) = (change){taps, user->offered};
-    blimp_mailbox_post(&user->changes);
-  }
-  return true;
+  return blimp_processor_expect(processor, &kind) &&
+         blimp_parameters_set(processor, &(blimp_change){.setting.value = samples}, 1);
 }

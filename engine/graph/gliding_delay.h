@@ -1,4 +1,6 @@
-/* A delay line whose length follows a target, bending pitch on the way as a moving source does. */
+/* A delay line whose length follows a target, bending pitch on the way as a moving source does.
+ *
+ * Kept, in legacy/, for programs written against release 0.1. The engine no longer uses it. */
 #ifndef BLIMP_GRAPH_GLIDING_DELAY_H
 #define BLIMP_GRAPH_GLIDING_DELAY_H
 

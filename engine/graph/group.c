@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/error.h"
-#include "core/numbers.h"
+#include "core/range.h"
 #include "graph/graph.h"
 
 typedef struct {
@@ -64,6 +64,14 @@ static bool parallel_response(const blimp_processor *processor, const blimp_quer
   return ok;
 }
 
+static blimp_range parallel_bounds(const blimp_processor *processor, blimp_range input) {
+  const group *self = (const group *)processor;
+  blimp_range sum = {0, 0};
+  for (size_t i = 0; i < self->count; i++)
+    sum = blimp_range_sum(sum, blimp_processor_bounds(self->parts[i], input));
+  return sum;
+}
+
 static void run_stack(blimp_runner *runner, const double *const *in, double *const *out,
                       size_t frames) {
   const group *design = (const group *)runner->processor;
@@ -94,7 +102,8 @@ static const blimp_kind parallel_kind = {.name = "parallel",
                                          .start = start_parallel,
                                          .run = run_parallel,
                                          .tail = longest_tail,
-                                         .response = parallel_response};
+                                         .response = parallel_response,
+                                         .bounds = parallel_bounds};
 static const blimp_kind stack_kind = {.name = "stack",
                                       .size = sizeof(group),
                                       .runner_size = sizeof(group_runner),

@@ -1,5 +1,6 @@
 /* A processor that stands for another, which can be replaced while it runs. It gives `set` to
- * designs that are too large to change in place. */
+ * designs that are too large to change in place. Its runners keep their recent input, so within
+ * BLIMP_FADE_SECONDS new content sounds as if it had always been there. Controlling thread. */
 #ifndef BLIMP_GRAPH_SLOT_H
 #define BLIMP_GRAPH_SLOT_H
 
@@ -10,5 +11,8 @@ blimp_processor *blimp_slot_wrap(blimp_processor *content);
 
 /* The new content must have the same channels, rate and latency. */
 bool blimp_slot_replace(blimp_processor *processor, blimp_processor *content);
+
+/* What a slot holds now. Any other processor stands for itself. */
+const blimp_processor *blimp_slot_content(const blimp_processor *processor);
 
 #endif

@@ -32,7 +32,9 @@ typedef struct {
   size_t chunk_frames, filled;
   chunk chunks[BLIMP_PIPELINE_SLOTS];
   uint64_t unread;             /* of the input, at most */
-  uint64_t expected;           /* frames to compute */
+  uint64_t expected;           /* frames to compute, as far as is known */
+  uint64_t end, latest_end;    /* the same once the input has ended, and the most that it may be */
+  bool header_is_out;          /* on a stream, with `expected` in it */
   uint64_t done, input_frames; /* the latter is unknown until the input ends */
 } job;
 
@@ -65,40 +67,57 @@ static bool fetch(void *context, size_t slot) {
   return true;
 }
 
-static bool compute(job *self, const chunk *part) {
+/* The call at time zero comes before the output is opened, whose length it may change. */
+static bool call_control(const job *self, uint64_t frame) {
   const blimp_render_options *options = self->options;
-  size_t step = options->control ? self->runner->plan.block : self->chunk_frames;
+  return !options->control || options->control(options->context, (double)frame / self->chain->rate);
+}
+
+/* A control function may change the tail, up to the input's end and while it rings. Should it keep
+ * doing so, the ringing is cut at twice the length that it had. */
+static void revise_length(job *self, uint64_t block_end) {
+  if (self->input_frames == BLIMP_UNKNOWN_LENGTH || block_end < self->input_frames) return;
+  if (self->header_is_out) {
+    self->end = self->expected;
+    return;
+  }
+  uint64_t wanted = frames_to_compute(self, self->input_frames);
+  if (self->end == BLIMP_UNKNOWN_LENGTH) {
+    self->end = wanted;
+    self->latest_end = wanted + (wanted - self->input_frames);
+  }
+  if (wanted > self->end) self->end = least(wanted, self->latest_end);
+  self->expected = self->end;
+}
+
+static bool compute(job *self, chunk *part) {
+  size_t step = self->options->control ? self->runner->plan.block : self->chunk_frames;
   const double *in[BLIMP_MAX_CHANNELS];
   double *out[BLIMP_MAX_CHANNELS];
-  for (size_t at = 0; at < part->end; at += step) {
-    if (options->control &&
-        !options->control(options->context, (double)(self->done + at) / self->chain->rate))
-      return false;
-    for (size_t c = 0; c < self->chain->inputs; c++) in[c] = part->in[c] + at;
-    for (size_t c = 0; c < self->chain->outputs; c++) out[c] = part->out[c] + at;
-    blimp_runner_process(self->runner, in, out, blimp_min(step, part->end - at));
+  if (self->done == self->input_frames) revise_length(self, self->done);
+  for (part->end = 0; part->end < self->chunk_frames && self->done + part->end < self->end;) {
+    uint64_t frame = self->done + part->end;
+    if (frame > 0 && !call_control(self, frame)) return false;
+    revise_length(self, frame + step);
+    size_t frames = (size_t)least(step, self->end - least(frame, self->end));
+    for (size_t c = 0; c < self->chain->inputs; c++) in[c] = part->in[c] + part->end;
+    for (size_t c = 0; c < self->chain->outputs; c++) out[c] = part->out[c] + part->end;
+    blimp_runner_process(self->runner, in, out, frames);
+    part->end += frames;
   }
-  return true;
+  return blimp_runner_report(self->runner);
 }
 
 static bool work(void *context, size_t slot, bool *last) {
   job *self = context;
   chunk *part = &self->chunks[slot];
-  if (self->input_frames == BLIMP_UNKNOWN_LENGTH && part->sounding < self->chunk_frames) {
+  if (self->input_frames == BLIMP_UNKNOWN_LENGTH && part->sounding < self->chunk_frames)
     self->input_frames = self->done + part->sounding;
-    /* A control function may have changed the tail, but a stream's header has already gone out. */
-    if (self->expected == BLIMP_UNKNOWN_LENGTH || !self->writer ||
-        !blimp_writer_is_stream(self->writer))
-      self->expected = frames_to_compute(self, self->input_frames);
-  }
-  uint64_t left =
-      self->input_frames == BLIMP_UNKNOWN_LENGTH ? UINT64_MAX : self->expected - self->done;
-  part->end = (size_t)least(self->chunk_frames, left);
+  if (!blimp_keep_going() || !compute(self, part)) return false;
   part->first =
       (size_t)least(part->end, dropped_frames(self) - least(self->done, dropped_frames(self)));
-  *last = left <= self->chunk_frames;
-  if (!blimp_keep_going() || !compute(self, part)) return false;
   self->done += part->end;
+  *last = self->done >= self->end;
   double rate = self->chain->rate,
          total = self->expected == BLIMP_UNKNOWN_LENGTH ? 0 : (double)self->expected / rate;
   if (self->options->progress)
@@ -177,10 +196,14 @@ static bool run_job(job *self, blimp_arena *arena) {
                           : info->frames == BLIMP_UNKNOWN_LENGTH
                               ? info->frames
                               : least(info->frames, self->unread);
-  self->expected = frames_to_compute(self, input_frames);
   size_t block = choose_block(self, input_frames);
-  self->runner = blimp_runner_start_in(arena, self->chain, (blimp_plan){.block = block});
-  if (!self->runner || !open_output(self, arena)) return false;
+  blimp_plan plan = {.block = block, .fixed = !self->options->control};
+  self->runner = blimp_runner_start_in(arena, self->chain, plan);
+  if (!self->runner || (input_frames > 0 && !call_control(self, 0))) return false;
+  self->expected = frames_to_compute(self, input_frames);
+  if (!open_output(self, arena)) return false;
+  self->header_is_out = self->expected != BLIMP_UNKNOWN_LENGTH && self->writer &&
+                        blimp_writer_is_stream(self->writer);
   self->chunk_frames =
       blimp_round_up(CHUNK_SAMPLES / blimp_max(self->chain->inputs, self->chain->outputs), block);
   bool threaded = threads_help(self);
@@ -203,6 +226,7 @@ bool blimp_render(const blimp_render_options *options, blimp_render_result *resu
   job self = {.options = options,
               .result = result,
               .unread = options->frames,
+              .end = BLIMP_UNKNOWN_LENGTH,
               .input_frames = BLIMP_UNKNOWN_LENGTH};
   blimp_arena arena = {0};
   bool ok = run_job(&self, &arena);

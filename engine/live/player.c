@@ -8,6 +8,10 @@
 
 static const double FADE_SECONDS = 0.01, MUTE_SECONDS = 0.25, LOAD_SECONDS = 0.3;
 
+/* Of input, for a chain that is swapped in to hear. */
+static const double KEPT_SECONDS = 10;
+enum { MOST_KEPT_SAMPLES = 1 << 24 };
+
 /* The float just below 1, which some converters to integers wrap round. */
 static const double CEILING = 0x1.fffffep-1;
 
@@ -23,7 +27,10 @@ blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, bl
                          .in = blimp_arena_channels(arena, chain->inputs, block),
                          .out = blimp_arena_channels(arena, chain->outputs, block),
                          .fade_frames = (size_t)(FADE_SECONDS * chain->rate) + 1};
-  self->chain = blimp_crossfade_create(arena, chain, (blimp_plan){block, true});
+  size_t kept = blimp_min((size_t)(KEPT_SECONDS * chain->rate),
+                          MOST_KEPT_SAMPLES / blimp_max(chain->inputs, 1));
+  self->chain = blimp_handover_create(
+      arena, chain, (blimp_plan){.block = block, .live = true, .notices = &self->notices}, kept);
   return arena->failed ? NULL : self;
 }
 
@@ -93,7 +100,7 @@ static bool play(blimp_player *self, const float *const *in, size_t frames) {
   bool paused = atomic_load(&self->paused);
   if (atomic_load(&self->finished) || (paused && self->opened == 0)) return false;
   size_t left = gather_input(self, in, frames);
-  blimp_crossfade_run(self->chain, blimp_as_input(self->in), self->out, frames);
+  blimp_handover_run(self->chain, blimp_as_input(self->in), self->out, frames);
   atomic_fetch_add(&self->frames, blimp_min(frames, left));
   atomic_store(&self->finished, left <= frames);
   if (must_mute(self, frames)) {

@@ -1,16 +1,17 @@
 /* All that a live stream does on the audio thread. It never allocates, frees, locks or
- * does I/O; the controlling thread meets it only in atomics and the crossfade. */
+ * does I/O; the controlling thread meets it only in atomics and the handover. */
 #ifndef BLIMP_LIVE_PLAYER_H
 #define BLIMP_LIVE_PLAYER_H
 
 #include <stdatomic.h>
 
-#include "graph/crossfade.h"
+#include "core/notices.h"
+#include "graph/handover.h"
 #include "live/feeder.h"
 
 typedef struct {
   /* Fixed. */
-  blimp_crossfade *chain;
+  blimp_handover *chain;
   blimp_feeder *feeder; /* NULL for a generator, or the device's input */
   size_t inputs, outputs;
   double rate;
@@ -21,6 +22,7 @@ typedef struct {
   _Atomic uint64_t elapsed, frames, xruns, clipped; /* frames do not count while paused */
   _Atomic double load, peak, level;                 /* level is the peak since it was last taken */
   atomic_bool silent, finished, muted;
+  blimp_notices notices;
   /* The audio thread's own. */
   double **in, **out;
   size_t opened, fade_frames; /* how far the output has faded in, of how far it can */

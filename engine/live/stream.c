@@ -10,8 +10,8 @@
 #include "live/device.h"
 #include "live/player.h"
 
-/* How long a replaced chain may ring on, and how long a device may miss its callbacks. */
-static const double RING_SECONDS = 0.1, STALL_SECONDS = 1.5;
+/* How long a device may miss its callbacks. */
+static const double STALL_SECONDS = 1.5;
 
 struct blimp_stream {
   blimp_reader *input;
@@ -40,13 +40,13 @@ static blimp_processor *fit_outputs(const blimp_stream *self, blimp_processor *c
   blimp_arena scratch = {0};
   blimp_processor_adopt(&scratch, chain);
   if (!scratch.failed && chain->outputs > outputs)
-    scratch.failed =
-        !blimp_fail("the %s has %zu outputs, but %s '%s' has %zu. Pick or mix them with a "
-                    "blimp.matrix, such as rows = "
-                    "{{1, 0, ...}, {0, 1, ...}}, or with --channels 1,2 in blimp play",
-                    chain->name, chain->outputs,
-                    outputs < self->request.output.outputs ? "this stream on" : "the device",
-                    self->request.output.name, outputs);
+    blimp_arena_fail(&scratch,
+                     "the %s has %zu outputs, but %s '%s' has %zu. Pick or mix them with a "
+                     "blimp.matrix, such as rows = "
+                     "{{1, 0, ...}, {0, 1, ...}}, or with --channels 1,2 in blimp play",
+                     chain->name, chain->outputs,
+                     outputs < self->request.output.outputs ? "this stream on" : "the device",
+                     self->request.output.name, outputs);
   double *gains =
       scratch.failed ? NULL : blimp_arena_alloc(&scratch, outputs * chain->outputs, sizeof *gains);
   for (size_t c = 0; gains && c < blimp_max(chain->outputs, 2); c++)
@@ -203,24 +203,28 @@ bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double second
     return blimp_fail("the %s has a rate of %g Hz, but the stream has %g Hz", chain->name,
                       chain->rate, self->request.rate);
   blimp_processor *fitted = fit_outputs(self, fit_inputs(self, chain));
-  bool ok = fitted && (!self->device ||
-                       blimp_crossfade_to(self->player->chain, fitted, seconds, RING_SECONDS));
+  bool ok = fitted && (!self->device || blimp_handover_offer(self->player->chain, fitted, seconds));
   blimp_processor_release(ok ? self->chain : fitted);
   if (ok) self->chain = fitted;
   if (ok && self->device) atomic_store(&self->player->tail, blimp_processor_tail(fitted));
   return ok;
 }
 
+static bool stop_for(blimp_stream *self, const char *problem) {
+  char kept[BLIMP_ERROR_SIZE];
+  snprintf(kept, sizeof kept, "%s", problem);
+  return blimp_stream_stop(self) && blimp_fail("%s", kept);
+}
+
 bool blimp_stream_poll(blimp_stream *self) {
   if (!self->device) return true;
   if (!device_answers(self)) return shut_down(self, true);
-  blimp_crossfade_collect(self->player->chain);
+  blimp_handover_collect(self->player->chain);
+  if (!blimp_notices_report(&self->player->notices)) return stop_for(self, blimp_error());
   if (!self->player->feeder) return true;
   if (blimp_feeder_left(self->player->feeder) != SIZE_MAX)
     atomic_store(&self->player->tail, blimp_processor_tail(self->chain));
   if (!atomic_load(&self->player->finished)) return true;
-  char problem[BLIMP_ERROR_SIZE] = "";
-  if (blimp_feeder_error(self->player->feeder))
-    snprintf(problem, sizeof problem, "%s", blimp_feeder_error(self->player->feeder));
-  return blimp_stream_stop(self) && (!problem[0] || blimp_fail("%s", problem));
+  const char *problem = blimp_feeder_error(self->player->feeder);
+  return problem ? stop_for(self, problem) : blimp_stream_stop(self);
 }

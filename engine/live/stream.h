@@ -43,10 +43,11 @@ bool blimp_stream_stop(blimp_stream *self);
 /* Fades out and holds the input where it is, or goes on. */
 void blimp_stream_pause(blimp_stream *self, bool paused);
 
+/* Crossfades to a chain that has first heard the recent input, for as long as its tail. */
 bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double seconds);
 
 /* Call it often while playing. It frees what has been retired and stops the stream at the input's
- * end. If the device or the input has failed, it stops the stream and fails. */
+ * end. If the device, the input or a signal has failed, it stops the stream and fails. */
 bool blimp_stream_poll(blimp_stream *self);
 
 blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level);

@@ -34,5 +34,9 @@ void blimp_delay_design(const blimp_kernel *sinc, double samples, blimp_delay_ta
 }
 
 size_t blimp_delay_latency(double samples) {
-  return is_whole(samples) || samples >= BLIMP_FULL_DELAY ? 0 : BLIMP_FULL_DELAY - (size_t)samples;
+  return is_whole(samples) ? 0 : blimp_gliding_latency(samples);
+}
+
+size_t blimp_gliding_latency(double least) {
+  return least < BLIMP_FULL_DELAY ? BLIMP_FULL_DELAY - (size_t)fmax(least, 0) : 0;
 }

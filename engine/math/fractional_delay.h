@@ -13,10 +13,14 @@ typedef struct {
   double taps[BLIMP_SINC_WIDTH];
 } blimp_delay_taps;
 
-/* `sinc` has BLIMP_SINC_WIDTH; samples >= 0. A whole delay is one exact tap. Audio thread. */
+/* `sinc` has BLIMP_SINC_WIDTH, and is not used below BLIMP_FULL_DELAY; samples >= 0. A whole delay
+ * is one exact tap. Audio thread. */
 void blimp_delay_design(const blimp_kernel *sinc, double samples, blimp_delay_taps *delay);
 
 /* The latency to add to a delay so that it is accurate. */
 size_t blimp_delay_latency(double samples);
+
+/* The same for every delay from `least` samples up. */
+size_t blimp_gliding_latency(double least);
 
 #endif

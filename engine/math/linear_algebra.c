@@ -20,7 +20,7 @@ blimp_svd blimp_svd_create(blimp_arena *arena, double *matrix, size_t rows, size
   gsl_vector_view singular = gsl_vector_view_array(svd.singular, columns);
   gsl_vector_view work = gsl_vector_view_array(spare, columns);
   if (gsl_linalg_SV_decomp(&u.matrix, &v.matrix, &singular.vector, &work.vector))
-    arena->failed = !blimp_fail("the singular value decomposition did not converge");
+    blimp_arena_fail(arena, "the singular value decomposition did not converge");
   return svd;
 }
 

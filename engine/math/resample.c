@@ -15,8 +15,8 @@ static void release(void *resampler) {
 blimp_resampler *blimp_resampler_create(blimp_arena *arena, double from, double to,
                                         size_t channels) {
   if (fmax(from / to, to / from) > MOST_RATIO)
-    arena->failed = !blimp_fail("cannot resample from %g to %g Hz: the limit is a ratio of %d",
-                                from, to, MOST_RATIO);
+    blimp_arena_fail(arena, "cannot resample from %g to %g Hz: the limit is a ratio of %d", from,
+                     to, MOST_RATIO);
   if (arena->failed) return NULL;
   soxr_error_t error = NULL;
   soxr_io_spec_t planar = soxr_io_spec(SOXR_FLOAT64_S, SOXR_FLOAT64_S);

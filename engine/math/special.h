@@ -22,6 +22,14 @@ void blimp_legendre(double x, size_t order, double *values);
 /* exp(z) E_1(z), which GSL has for real z only. The cut's side follows the sign of Im z. */
 double complex blimp_scaled_e1(double complex z);
 
+/* Lagrange interpolation at u among the nodes -1, 0, 1 and 2. Any thread. */
+static inline void blimp_cubic_weights(double u, double weights[4]) {
+  weights[0] = u * (u - 1) * (u - 2) * (-1.0 / 6);
+  weights[1] = (u + 1) * (u - 1) * (u - 2) * 0.5;
+  weights[2] = (u + 1) * u * (u - 2) * -0.5;
+  weights[3] = (u + 1) * u * (u - 1) * (1.0 / 6);
+}
+
 /* The Gauss-Legendre rule on [0, 1]. */
 typedef struct {
   size_t count;

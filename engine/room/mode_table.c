@@ -5,6 +5,7 @@
 
 #include "core/numbers.h"
 #include "math/kernel.h"
+#include "math/special.h"
 
 enum { DIVISIONS = 16, DELAYS = DIVISIONS + 3 };
 
@@ -76,8 +77,8 @@ blimp_rows blimp_mode_table_interpolate(blimp_mode_table *self, double nearness,
          size = slice_size(self);
   double u = delay * DIVISIONS - (double)index,
          upper = self->sampler ? nearness / self->step - (double)self->cell : 0;
-  double cubic[] = {-u * (u - 1) * (u - 2) / 6, (u + 1) * (u - 1) * (u - 2) / 2,
-                    -(u + 1) * u * (u - 2) / 2, (u + 1) * u * (u - 1) / 6};
+  double cubic[4];
+  blimp_cubic_weights(u, cubic);
   float weights[8];
   for (size_t i = 0; i < 4; i++) {
     weights[slices * i + slices - 1] = (float)(cubic[i] * upper);

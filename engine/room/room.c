@@ -5,11 +5,17 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "graph/slot_kind.h"
 #include "room/filters.h"
 #include "room/render.h"
 
 /* Its address tells our convolvers from others. */
-static const char NAME[] = "room";
+typedef struct {
+  blimp_slot slot;
+  blimp_room_report report;
+} room_slot;
+
+static const blimp_kind kind = BLIMP_SLOT_KIND("room", room_slot);
 
 /* Sabine's reverberation time is this over the absorbing area. */
 static double sabine_constant(blimp_vector size, double c) {
@@ -157,19 +163,17 @@ blimp_processor *blimp_room_create(const blimp_room_options *options) {
   if (!response) return NULL;
   report.t60 =
       report.images > 1 ? blimp_decay_time(response->samples[0], response->frames, room->rate) : 0;
-  blimp_processor *self =
-      blimp_convolver_wrap(response,
-                           &(blimp_convolver_options){.inputs = 1,
-                                                      .outputs = response->channels,
-                                                      .precision = BLIMP_DOUBLE,
-                                                      .latency = latency},
-                           NAME);
+  blimp_convolver_options wiring = {
+      .inputs = 1, .outputs = response->channels, .precision = BLIMP_DOUBLE, .latency = latency};
+  room_slot *self = blimp_slot_create(&kind, blimp_convolver_wrap(response, &wiring, kind.name));
   if (!self) return NULL;
-  room->mics = blimp_arena_copy(&self->arena, room->mics, room->mic_count, sizeof *room->mics);
-  self->model_data = blimp_arena_copy(&self->arena, &report, 1, sizeof report);
-  return blimp_processor_finish(self);
+  self->slot.permanent = true;
+  room->mics =
+      blimp_arena_copy(&self->slot.base.arena, room->mics, room->mic_count, sizeof *room->mics);
+  self->report = report;
+  return blimp_processor_finish(&self->slot.base);
 }
 
 const blimp_room_report *blimp_room_report_of(const blimp_processor *processor) {
-  return processor->name == NAME ? processor->model_data : NULL;
+  return processor->kind == &kind ? &((const room_slot *)processor)->report : NULL;
 }

@@ -23,9 +23,10 @@ typedef struct {
 
 static double *allocate_fir(layout *self, double length) {
   if (!(length <= LONGEST_FIR))
-    self->storage.failed = !blimp_fail("the multirate engine's FIR would pass %d taps; use a "
-                                       "narrower interpolator, or engine = \"fft\"",
-                                       LONGEST_FIR);
+    blimp_arena_fail(&self->storage,
+                     "the multirate engine's FIR would pass %d taps; use a "
+                     "narrower interpolator, or engine = \"fft\"",
+                     LONGEST_FIR);
   return blimp_arena_alloc(&self->storage, self->storage.failed ? 0 : (size_t)length,
                            sizeof(double));
 }

@@ -4,7 +4,7 @@
 
 #include "convolve/convolver.h"
 #include "core/error.h"
-#include "graph/slot.h"
+#include "graph/slot_kind.h"
 #include "sparse/plan.h"
 
 static blimp_processor *summed(const blimp_sparse_plan *plan, const double complex *weights) {
@@ -46,32 +46,33 @@ static blimp_processor *build(const blimp_sparse_plan *plan, const double comple
   return engine;
 }
 
-/* Its address tells our slots from others. */
-static const char NAME[] = "sparse";
+typedef struct {
+  blimp_slot slot;
+  const blimp_sparse_plan *plan;
+} sparse;
+
+static const blimp_kind kind = BLIMP_SLOT_KIND("sparse", sparse);
 
 blimp_processor *blimp_sparse_create(const blimp_sparse_options *options,
                                      const double complex *weights) {
   blimp_arena scratch = {0};
   const blimp_sparse_plan *plan = blimp_sparse_plan_create(&scratch, options);
-  blimp_processor *slot = plan ? blimp_slot_wrap(build(plan, weights)) : NULL;
-  if (!slot) {
+  sparse *self = plan ? blimp_slot_create(&kind, build(plan, weights)) : NULL;
+  if (!self) {
     blimp_arena_free(&scratch);
     return NULL;
   }
-  blimp_arena_merge(&slot->arena, &scratch);
-  slot->name = NAME;
-  slot->model_data = plan;
-  return slot;
+  blimp_arena_merge(&self->slot.base.arena, &scratch);
+  self->slot.reach = plan->length + self->slot.base.latency; /* whatever the weights */
+  self->plan = plan;
+  return &self->slot.base;
 }
 
 const blimp_sparse_options *blimp_sparse_options_of(const blimp_processor *processor) {
-  return processor->name == NAME && processor->model_data
-             ? &((const blimp_sparse_plan *)processor->model_data)->options
-             : NULL;
+  return processor->kind == &kind ? &((const sparse *)processor)->plan->options : NULL;
 }
 
 bool blimp_sparse_set(blimp_processor *processor, const double complex *weights) {
-  if (!blimp_sparse_options_of(processor))
-    return blimp_fail("expected a sparse convolver, not a %s", processor->name);
-  return blimp_slot_replace(processor, build(processor->model_data, weights));
+  return blimp_processor_expect(processor, &kind) &&
+         blimp_slot_replace(processor, build(((const sparse *)processor)->plan, weights));
 }

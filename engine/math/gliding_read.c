@@ -1,0 +1,45 @@
+#include "math/gliding_read.h"
+
+#include <pthread.h>
+
+#include "math/special.h"
+
+enum { WIDTH = BLIMP_SINC_WIDTH, PHASES = 64 };
+
+/* Row i weighs the samples, oldest first, for a fraction of (i - 1) / PHASES. */
+static _Alignas(64) double table[PHASES + 3][WIDTH];
+
+static void fill_table(void) {
+  for (size_t i = 0; i < PHASES + 3; i++)
+    for (size_t j = 0; j < WIDTH; j++)
+      table[i][j] = blimp_windowed_sinc(WIDTH / 2.0 - (double)j - ((double)i - 1) / PHASES, WIDTH);
+}
+
+blimp_gliding_reader blimp_gliding_reader_create(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, fill_table);
+  return (blimp_gliding_reader){.simd = blimp_simd(), .phases = table[0]};
+}
+
+static double read_near(const blimp_line *line, int64_t time, double delay) {
+  blimp_delay_taps kernel;
+  blimp_delay_design(NULL, delay, &kernel);
+  const double *x = blimp_line_at(line, 0, time - (int64_t)(kernel.first + kernel.count - 1));
+  double sum = 0;
+  for (size_t j = 0; j < kernel.count; j++) sum += kernel.taps[j] * x[kernel.count - 1 - j];
+  return sum;
+}
+
+double blimp_gliding_read(const blimp_gliding_reader *self, const blimp_line *line, int64_t time,
+                          double delay) {
+  int64_t whole = (int64_t)delay;
+  if (delay == (double)whole) return *blimp_line_at(line, 0, time - whole);
+  if (whole < BLIMP_FULL_DELAY) return read_near(line, time, delay);
+  const double *x = blimp_line_at(line, 0, time - whole - WIDTH / 2);
+  double position = (delay - (double)whole) * PHASES, weights[4], sum = 0;
+  size_t phase = (size_t)position;
+  blimp_cubic_weights(position - (double)phase, weights);
+  for (size_t i = 0; i < 4; i++)
+    sum += weights[i] * self->simd->dot(x, self->phases + (phase + i) * WIDTH, WIDTH);
+  return sum;
+}
