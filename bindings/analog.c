@@ -15,19 +15,22 @@ static const blimp_analog *self_of(lua_State *L) {
 }
 
 const option *tuning_entries(tuning_options *tuning) {
-  *tuning = (tuning_options){
-      .frequency = NAN,
-      .q = NAN,
-      .db = NAN,
-      .entries = {
-          {"frequency", .number = &tuning->frequency, RANGE_FILTER_FREQUENCY},
-          {"q", .number = &tuning->q, .low = BLIMP_MIN_TUNING_Q, .high = BLIMP_MAX_TUNING_Q},
-          {"db", .number = &tuning->db, .low = -BLIMP_MAX_TUNING_DB, .high = BLIMP_MAX_TUNING_DB}}};
+  blimp_setting *settings = tuning->settings;
+  *tuning =
+      (tuning_options){.settings = {UNSET, UNSET, UNSET},
+                       .entries = {{"frequency", .setting = &settings[BLIMP_TUNING_FREQUENCY],
+                                    RANGE_FILTER_FREQUENCY},
+                                   {"q", .setting = &settings[BLIMP_TUNING_Q],
+                                    .low = BLIMP_MIN_TUNING_Q, .high = BLIMP_MAX_TUNING_Q},
+                                   {"db", .setting = &settings[BLIMP_TUNING_DB],
+                                    .low = -BLIMP_MAX_TUNING_DB, .high = BLIMP_MAX_TUNING_DB}}};
   return tuning->entries;
 }
 
-static bool has_level(blimp_prototype_type type) {
-  return type >= BLIMP_PEAK && type <= BLIMP_HIGHSHELF;
+bool is_tuned(const tuning_options *tuning) {
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    if (is_set(tuning->settings[i])) return true;
+  return false;
 }
 
 static void check_applies(lua_State *L, bool misplaced, const char *name,
@@ -37,13 +40,13 @@ static void check_applies(lua_State *L, bool misplaced, const char *name,
 }
 
 void apply_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *prototype) {
-  check_applies(L, given(tuning->frequency) && prototype->type > BLIMP_BESSEL, "frequency",
-                prototype->type);
-  check_applies(L, given(tuning->q) && prototype->type > BLIMP_HIGHSHELF, "q", prototype->type);
-  check_applies(L, given(tuning->db) && !has_level(prototype->type), "db", prototype->type);
-  if (given(tuning->frequency)) prototype->frequency = tuning->frequency;
-  if (given(tuning->q)) prototype->q = tuning->q;
-  if (given(tuning->db)) prototype->db = tuning->db;
+  double *fields[] = {&prototype->frequency, &prototype->q, &prototype->db};
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+    blimp_setting setting = tuning->settings[i];
+    check_applies(L, is_set(setting) && !blimp_prototype_has(prototype->type, i),
+                  tuning->entries[i].name, prototype->type);
+    if (is_set(setting) && !setting.signal) *fields[i] = setting.value;
+  }
 }
 
 static bool from_prototype(lua_State *L, analog_value *value, const tuning_options *tuning,
@@ -51,7 +54,13 @@ static bool from_prototype(lua_State *L, analog_value *value, const tuning_optio
   bool has_order = prototype.type == BLIMP_BUTTERWORTH || prototype.type == BLIMP_BESSEL;
   check_applies(L, prototype.order && !has_order, "order", prototype.type);
   check_applies(L, prototype.highpass && !has_order, "highpass", prototype.type);
-  if (prototype.type <= BLIMP_BESSEL && !given(tuning->frequency))
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    if (tuning->settings[i].signal)
+      raise_error(
+          L,
+          "an analog system stands still: give '%s' a number here, and the signal to blimp.filter",
+          tuning->entries[i].name);
+  if (prototype.type <= BLIMP_BESSEL && !is_set(tuning->settings[BLIMP_TUNING_FREQUENCY]))
     raise_error(L, "the option 'frequency' is missing");
   if (!prototype.order) prototype.order = 2;
   apply_tuning(L, tuning, &prototype);
@@ -120,8 +129,7 @@ int bind_analog(lua_State *L) {
                  {0}});
   bool by_polynomials = num || den, by_roots = zeros || poles || given(gain),
        by_terms = terms || given(direct);
-  bool tuned = given(tuning.frequency) || given(tuning.q) || given(tuning.db) || prototype.order ||
-               prototype.highpass;
+  bool tuned = is_tuned(&tuning) || prototype.order || prototype.highpass;
   if (type >= 0 && given(gain)) raise_error(L, "a 'type' takes its level as 'db', not 'gain'");
   if (by_polynomials + by_roots + by_terms + (type >= 0) != 1 || (tuned && type < 0) ||
       (by_terms && !terms))

@@ -2,6 +2,8 @@
 #ifndef BLIMP_BINDINGS_BINDINGS_H
 #define BLIMP_BINDINGS_BINDINGS_H
 
+#include <math.h>
+
 #include "acoustics/geometry.h"
 #include "acoustics/modes.h"
 #include "core/processor.h"
@@ -51,14 +53,40 @@ void close_reader(object *reader);
 /* An impulse response: a buffer, or one that is read from a path or open file and pushed. */
 blimp_buffer *check_response(lua_State *L, int index, const char *what);
 
-/* processor.c. What one kind adds to the common methods; either may be NULL. */
+/* processor.c. What one kind adds to the common methods; any may be NULL. */
 typedef struct {
   void (*set)(lua_State *L, object *self);                      /* the options are at index 2 */
   void (*info)(lua_State *L, const blimp_processor *processor); /* adds to the table on top */
+  lua_CFunction parameters; /* in place of the processor's own */
 } processor_binding;
 
 object *new_processor(lua_State *L, const processor_binding *binding);
 blimp_processor *check_processor(lua_State *L, int index, const char *what);
+
+/* parameters.c */
+#define UNSET ((blimp_setting){.value = NAN})
+
+/* A number from `low` to `high`, or a signal that the caller's table keeps alive. */
+blimp_setting check_setting(lua_State *L, int index, const char *what, double low, double high);
+bool is_set(blimp_setting setting);
+
+/* Whichever of one parameter's two options is set. `names` has both, for the error. */
+blimp_setting either_unit(lua_State *L, blimp_setting own, blimp_setting alternative,
+                          const char *names);
+
+/* The options `gain` and `db`, as a parameter. */
+typedef struct {
+  blimp_setting gain, db;
+  option entries[3];
+} gain_options;
+
+const option *gain_entries(gain_options *gain);
+blimp_setting gain_setting(lua_State *L, const gain_options *gain);
+
+/* Gives the first `count` parameters those of the settings that are set. */
+void apply_settings(lua_State *L, blimp_processor *processor, const blimp_setting *settings,
+                    size_t count);
+int push_parameters(lua_State *L, const blimp_processor *processor);
 
 /* analog.c */
 typedef struct {
@@ -71,13 +99,16 @@ typedef struct {
 analog_value *new_analog(lua_State *L);
 int push_terms(lua_State *L, const blimp_analog *system);
 
-/* The options that tune a prototype, and applying those that were given. */
+/* The options that tune a prototype. */
 typedef struct {
-  double frequency, q, db;
-  option entries[4];
+  blimp_setting settings[BLIMP_TUNINGS];
+  option entries[BLIMP_TUNINGS + 1];
 } tuning_options;
 
 const option *tuning_entries(tuning_options *tuning);
+bool is_tuned(const tuning_options *tuning);
+
+/* Refuses those that the type does not have, and applies the numbers among the rest. */
 void apply_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *prototype);
 
 /* filter.c: the options of a design method. */
@@ -102,6 +133,9 @@ size_t kernel_order(lua_State *L, int kernel, size_t order, const char *option_n
 
 /* geometry.c */
 blimp_bearing check_bearing(lua_State *L, int index, const char *what);
+
+/* Changes the settings, of azimuth, elevation and distance, that the table gives. */
+void read_moving_source(lua_State *L, int index, const char *what, blimp_setting *settings);
 
 /* Changes the fields that the table gives. */
 void read_source(lua_State *L, int index, const char *what, blimp_source *source);

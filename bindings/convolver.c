@@ -95,46 +95,91 @@ static bool read_if_sofa(lua_State *L, int ir, blimp_sofa_choice *choice) {
   return true;
 }
 
-static void sofa_info(lua_State *L, const blimp_processor *processor) {
-  const blimp_sofa_choice *choice = processor->model_data;
+typedef struct {
+  int ir, direction;
+  size_t measurement;
+  option entries[4];
+} response_options;
+
+static const option *response_entries(response_options *response) {
+  *response = (response_options){
+      .entries = {{"ir", .value = &response->ir, .required = true},
+                  {"direction", .value = &response->direction},
+                  {"measurement", .count = &response->measurement, .low = 1, .high = 1e9}}};
+  return response->entries;
+}
+
+/* Pushes the responses at that rate. `choice` becomes what was found in a SOFA file, or has no
+ * measurement; its latency is that of the responses in either case. */
+static blimp_buffer *push_chosen(lua_State *L, const response_options *response, double rate,
+                                 blimp_sofa_choice *choice) {
+  if (response->direction && response->measurement)
+    raise_error(L, "give 'direction' or 'measurement', not both");
+  *choice = (blimp_sofa_choice){.measurement = response->measurement};
+  if (response->direction) read_source(L, response->direction, "direction", &choice->source);
+  bool sofa = read_if_sofa(L, response->ir, choice);
+  blimp_buffer *responses = push_responses(L, response->ir, rate, &choice->latency);
+  if (!sofa && (response->direction || response->measurement))
+    raise_error(L, "'direction' and 'measurement' are for a SOFA file");
+  return responses;
+}
+
+/* A convolver's user value is its blimp_sofa_choice. */
+static blimp_sofa_choice *choice_of(lua_State *L) {
+  lua_getiuservalue(L, 1, 1);
+  blimp_sofa_choice *choice = lua_touserdata(L, -1);
+  lua_pop(L, 1);
+  return choice;
+}
+
+static void convolver_info(lua_State *L, const blimp_processor *processor) {
+  (void)processor;
+  const blimp_sofa_choice *choice = choice_of(L);
+  if (!choice->measurement) return;
   set_count(L, "measurement", choice->measurement);
   set_number(L, "azimuth", choice->source.bearing.azimuth);
   set_number(L, "elevation", choice->source.bearing.elevation);
   set_number(L, "distance", choice->source.distance);
 }
 
+static void set_convolver(lua_State *L, object *self) {
+  blimp_processor *convolver = self->resource;
+  response_options response;
+  read_options(L, 2, NULL, response_entries(&response));
+  blimp_sofa_choice choice;
+  blimp_buffer *responses = push_chosen(L, &response, convolver->rate, &choice);
+  check_engine(L, blimp_convolver_set(convolver, responses, choice.latency));
+  *choice_of(L) = choice;
+}
+
 int bind_convolver(lua_State *L) {
   static const char *const precisions[] = {"single", "double", NULL};
-  static const processor_binding sofa_binding = {.info = sofa_info};
-  int ir = 0, layout = 0, direction = 0, precision = BLIMP_SINGLE;
-  double rate;
-  blimp_sofa_choice choice = {0};
+  static const processor_binding binding = {.set = set_convolver, .info = convolver_info};
+  int layout = 0, precision = BLIMP_SINGLE;
+  double rate, longest = 0;
+  response_options response;
   read_options(L, 1, NULL,
-               (option[]){{"ir", .value = &ir, .required = true},
+               (option[]){{.more = response_entries(&response)},
                           {"layout", .value = &layout},
                           {"precision", .choice = &precision, .choices = precisions},
-                          {"direction", .value = &direction},
-                          {"measurement", .count = &choice.measurement, .low = 1, .high = 1e9},
+                          {"max_seconds", .number = &longest, .high = BLIMP_MAX_TAPS},
                           {"rate", .rate = &rate},
                           {0}});
-  if (direction && choice.measurement)
-    raise_error(L, "give 'direction' or 'measurement', not both");
-  if (direction) read_source(L, direction, "direction", &choice.source);
-  bool sofa = read_if_sofa(L, ir, &choice);
+  blimp_sofa_choice choice;
+  blimp_buffer *responses = push_chosen(L, &response, rate, &choice);
   blimp_convolver_options options = {.precision = (blimp_precision)precision,
-                                     .latency = choice.latency};
-  blimp_buffer *responses = push_responses(L, ir, rate, &options.latency);
-  if (!sofa && (direction || choice.measurement))
-    raise_error(L, "'direction' and 'measurement' are for a SOFA file");
-  if (sofa && !layout)
-    options.inputs = 1, options.outputs = responses->channels;
-  else
+                                     .latency = choice.latency,
+                                     .history = (size_t)(longest * rate)};
+  if (choice.measurement && !layout) {
+    options.inputs = 1;
+    options.outputs = responses->channels;
+  } else {
     read_layout(L, layout, responses->channels, &options);
-  object *result = new_processor(L, sofa ? &sofa_binding : NULL);
-  blimp_processor *convolver = blimp_convolver_create(responses, &options);
-  if (convolver && sofa)
-    convolver->model_data = blimp_arena_copy(&convolver->arena, &choice, 1, sizeof choice);
-  return fill_object(L, result, convolver ? blimp_processor_finish(convolver) : NULL);
+  }
+  object *result = new_processor(L, &binding);
+  *(blimp_sofa_choice *)push_scratch(L, 1, sizeof choice) = choice;
+  lua_setiuservalue(L, -2, 1);
+  return fill_object(L, result, blimp_convolver_create(responses, &options));
 }
 
 int bind_write_sofa(lua_State *L) {

@@ -6,6 +6,7 @@
 #include "bindings.h"
 #include "core/limits.h"
 #include "filter/filter.h"
+#include "graph/slot.h"
 
 enum { MOST_POINTS = 1 << 21 };
 
@@ -57,5 +58,46 @@ static int hilbert(lua_State *L) {
   return fill_object(L, result, blimp_hilbert_response(length, rate));
 }
 
+/* An equaliser is a slot whose user value is the library's state of it. */
+static void call_with_state(lua_State *L, const char *function, int results) {
+  lua_getiuservalue(L, 1, 1);
+  lua_pushvalue(L, 1);
+  lua_pushvalue(L, 2);
+  call_library(L, "blimp.eq", function, 3, results);
+}
+
+static void set_equaliser(lua_State *L, object *self) {
+  (void)self;
+  call_with_state(L, "set", 0);
+}
+
+static int equaliser_parameters(lua_State *L) {
+  lua_settop(L, 2);
+  call_with_state(L, "parameters", 1);
+  return 1;
+}
+
+/* settable_equaliser(content, state) */
+static int settable_equaliser(lua_State *L) {
+  static const processor_binding binding = {.set = set_equaliser,
+                                            .parameters = equaliser_parameters};
+  blimp_processor *content = check_processor(L, 1, "content");
+  lua_settop(L, 2);
+  object *result = new_processor(L, &binding);
+  lua_pushvalue(L, 2);
+  lua_setiuservalue(L, -2, 1);
+  return fill_object(L, result, blimp_slot_wrap(blimp_processor_retain(content)));
+}
+
+/* replace(slot, content) */
+static int replace(lua_State *L) {
+  blimp_processor *slot = check_processor(L, 1, "slot"),
+                  *content = check_processor(L, 2, "content");
+  check_engine(L, blimp_slot_replace(slot, blimp_processor_retain(content)));
+  return 0;
+}
+
 const luaL_Reg equaliser_core[] = {
-    {"equaliser", equaliser}, {"cascade", cascade}, {"hilbert", hilbert}, {0}};
+    {"equaliser", equaliser}, {"cascade", cascade},
+    {"hilbert", hilbert},     {"settable_equaliser", settable_equaliser},
+    {"replace", replace},     {0}};

@@ -1,4 +1,5 @@
-/* A filter's user value is the prototype that it was made from, if any, for `set` to tune. */
+/* A filter's user value is the prototype that it was made from, if any, which says what `set` may
+ * tune. */
 #include "filter/filter.h"
 
 #include "acoustics/sphere.h"
@@ -33,48 +34,58 @@ static void push_prototype(lua_State *L, const analog_value *value) {
     lua_pushnil(L);
 }
 
+/* `prototype` is NULL if the system is none. */
+static void check_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *prototype) {
+  if (prototype) apply_tuning(L, tuning, prototype);
+  if (!prototype && is_tuned(tuning))
+    raise_error(L,
+                "only a system made by 'type' has 'frequency', 'q' and 'db'; set 'system' instead");
+}
+
 static void set_filter(lua_State *L, object *self) {
   int system = 0;
   tuning_options tuning;
   read_options(L, 2, NULL,
                (option[]){{"system", .value = &system}, {.more = tuning_entries(&tuning)}, {0}});
-  bool tuned = given(tuning.frequency) || given(tuning.q) || given(tuning.db);
-  if (system && tuned) raise_error(L, "give 'system', or 'frequency', 'q' and 'db', not both");
-  if (system) {
-    const analog_value *value = check_object(L, system, &analog_type, "system")->resource;
-    push_prototype(L, value);
-    check_engine(L, blimp_filter_set(self->resource, &value->system));
-    lua_setiuservalue(L, 1, 1);
-  } else if (tuned) {
+  if (system && is_tuned(&tuning))
+    raise_error(L, "give 'system', or 'frequency', 'q' and 'db', not both");
+  if (!system) {
     lua_getiuservalue(L, 1, 1);
-    blimp_prototype *kept = lua_touserdata(L, -1);
-    if (!kept)
-      raise_error(
-          L, "only a system made by 'type' has 'frequency', 'q' and 'db'; set 'system' instead");
-    blimp_prototype next = *kept;
-    apply_tuning(L, &tuning, &next);
-    blimp_analog retuned;
-    check_engine(L, blimp_analog_from_prototype(&retuned, &next) &&
-                        blimp_filter_set(self->resource, &retuned));
-    *kept = next;
+    check_tuning(L, &tuning, lua_touserdata(L, -1));
+    apply_settings(L, self->resource, tuning.settings, BLIMP_TUNINGS);
+    return;
   }
+  const analog_value *value = check_object(L, system, &analog_type, "system")->resource;
+  push_prototype(L, value);
+  check_engine(L, value->is_prototype
+                      ? blimp_filter_set_prototype(self->resource, &value->prototype)
+                      : blimp_filter_set(self->resource, &value->system));
+  lua_setiuservalue(L, 1, 1);
 }
 
 int bind_filter(lua_State *L) {
   static const processor_binding binding = {.set = set_filter};
   int system = 0;
   design_options design;
+  tuning_options tuning;
   read_options(L, 1, NULL,
                (option[]){{"system", .value = &system, .required = true},
+                          {.more = tuning_entries(&tuning)},
                           {.more = design_entries(&design, BLIMP_LAGRANGE)},
                           {"prewarp", .number = &design.filter.prewarp, .high = BLIMP_MAX_RATE},
                           {0}});
   const analog_value *value = check_object(L, system, &analog_type, "system")->resource;
+  blimp_prototype prototype = value->prototype;
+  check_tuning(L, &tuning, value->is_prototype ? &prototype : NULL);
   blimp_filter_options options = design_of(&design);
   object *result = new_processor(L, &binding);
   push_prototype(L, value);
   lua_setiuservalue(L, -2, 1);
-  return fill_object(L, result, blimp_filter_create(&value->system, &options));
+  fill_object(L, result,
+              value->is_prototype ? blimp_filter_from_prototype(&prototype, &options)
+                                  : blimp_filter_create(&value->system, &options));
+  apply_settings(L, result->resource, tuning.settings, BLIMP_TUNINGS);
+  return 1;
 }
 
 static void append_section(lua_State *L, int list, const blimp_section *section) {

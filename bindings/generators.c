@@ -5,27 +5,29 @@
 #include "core/numbers.h"
 
 static void read_settings(lua_State *L, int index, const option *more, const int *shape,
-                          blimp_oscillator_settings *settings) {
-  level_options level;
-  double width = NAN;
-  read_options(L, index, NULL,
-               (option[]){{"frequency", .number = &settings->frequency, .low = -BLIMP_MAX_RATE,
-                           .high = BLIMP_MAX_RATE, .required = !given(settings->frequency)},
-                          {"sync", .number = &settings->sync, .high = BLIMP_MAX_RATE},
-                          {"width", .number = &width, .high = 1},
-                          {.more = level_entries(&level)},
-                          {.more = more},
-                          {0}});
-  if (given(width) && *shape != BLIMP_PULSE) raise_error(L, "'width' is for shape = \"pulse\"");
-  if (given(width)) settings->width = width;
-  settings->gain = level_gain(L, &level, settings->gain);
+                          blimp_setting settings[BLIMP_OSCILLATOR_PARAMETERS]) {
+  gain_options gain;
+  for (size_t i = 0; i < BLIMP_OSCILLATOR_PARAMETERS; i++) settings[i] = UNSET;
+  read_options(
+      L, index, NULL,
+      (option[]){{"frequency", .setting = &settings[BLIMP_OSCILLATOR_FREQUENCY], RANGE_DECLARED},
+                 {"sync", .setting = &settings[BLIMP_OSCILLATOR_SYNC], RANGE_DECLARED},
+                 {"width", .setting = &settings[BLIMP_OSCILLATOR_WIDTH], RANGE_DECLARED},
+                 {"phase", .setting = &settings[BLIMP_OSCILLATOR_PHASE], RANGE_DECLARED},
+                 {.more = gain_entries(&gain)},
+                 {"offset", .setting = &settings[BLIMP_OSCILLATOR_OFFSET], RANGE_DECLARED},
+                 {.more = more},
+                 {0}});
+  if (is_set(settings[BLIMP_OSCILLATOR_WIDTH]) && *shape != BLIMP_PULSE)
+    raise_error(L, "'width' is for shape = \"pulse\"");
+  settings[BLIMP_OSCILLATOR_GAIN] = gain_setting(L, &gain);
 }
 
 static void set_oscillator(lua_State *L, object *self) {
-  const blimp_oscillator_options *options = blimp_oscillator_options_of(self->resource);
-  blimp_oscillator_settings settings = options->settings;
-  read_settings(L, 2, NULL, &(int){(int)options->shape}, &settings);
-  check_engine(L, blimp_oscillator_set(self->resource, &settings));
+  blimp_setting settings[BLIMP_OSCILLATOR_PARAMETERS];
+  read_settings(L, 2, NULL, &(int){(int)blimp_oscillator_options_of(self->resource)->shape},
+                settings);
+  apply_settings(L, self->resource, settings, BLIMP_OSCILLATOR_PARAMETERS);
 }
 
 size_t kernel_order(lua_State *L, int kernel, size_t order, const char *option_name) {
@@ -39,22 +41,25 @@ const char *const kernel_names[] = {"sinc", "lagrange", NULL};
 int bind_oscillator(lua_State *L) {
   static const processor_binding binding = {.set = set_oscillator};
   static const char *const shapes[] = {"sine", "saw", "square", "pulse", "triangle", NULL};
-  blimp_oscillator_options options = {.settings = {.frequency = NAN, .width = 0.5, .gain = 1}};
+  blimp_oscillator_options options = {.settings = {.width = 0.5, .gain = 1}};
+  blimp_setting settings[BLIMP_OSCILLATOR_PARAMETERS];
   int shape = BLIMP_SAW, kernel = -1;
   read_settings(
       L, 1,
       (option[]){{"shape", .choice = &shape, .choices = shapes},
-                 {"phase", .number = &options.phase, .low = -3600, .high = 3600},
                  {"kernel", .choice = &kernel, .choices = kernel_names},
                  {"order", .count = &options.lagrange, .low = 1, .high = BLIMP_MAX_LAGRANGE},
                  {"rate", .rate = &options.rate},
                  {0}},
-      &shape, &options.settings);
+      &shape, settings);
+  if (!is_set(settings[BLIMP_OSCILLATOR_FREQUENCY]))
+    raise_error(L, "the option 'frequency' is missing");
   options.shape = (blimp_shape)shape;
-  options.phase /= 360;
   options.lagrange = kernel_order(L, kernel, options.lagrange, "order");
   object *result = new_processor(L, &binding);
-  return fill_object(L, result, blimp_oscillator_create(&options));
+  fill_object(L, result, blimp_oscillator_create(&options));
+  apply_settings(L, result->resource, settings, BLIMP_OSCILLATOR_PARAMETERS);
+  return 1;
 }
 
 int bind_noise(lua_State *L) {

@@ -1,6 +1,7 @@
 /* Directions, sources and arrays, as several constructors take them. */
 #include <math.h>
 
+#include "acoustics/sphere.h"
 #include "bindings.h"
 #include "core/limits.h"
 
@@ -22,6 +23,15 @@ blimp_bearing check_bearing(lua_State *L, int index, const char *what) {
 void read_source(lua_State *L, int index, const char *what, blimp_source *source) {
   read_bearing(L, index, what, &source->bearing,
                (option[]){{"distance", .number = &source->distance, RANGE_DISTANCE}, {0}});
+}
+
+void read_moving_source(lua_State *L, int index, const char *what, blimp_setting *settings) {
+  read_options(
+      L, index, what,
+      (option[]){{"azimuth", .setting = &settings[BLIMP_SOURCE_AZIMUTH], RANGE_ANGLE},
+                 {"elevation", .setting = &settings[BLIMP_SOURCE_ELEVATION], RANGE_ELEVATION},
+                 {"distance", .setting = &settings[BLIMP_SOURCE_DISTANCE], RANGE_DISTANCE},
+                 {0}});
 }
 
 blimp_array check_array(lua_State *L, int index, const char *what) {

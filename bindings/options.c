@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
 #include "ranges.h"
@@ -70,6 +71,7 @@ static int check_choice(lua_State *L, const char *what, const char *const *choic
 
 static void store(lua_State *L, const option *entry, const char *what) {
   if (entry->number) *entry->number = check_number(L, -1, what, entry->low, entry->high);
+  if (entry->setting) *entry->setting = check_setting(L, -1, what, entry->low, entry->high);
   if (entry->count) *entry->count = check_count(L, -1, what, entry->low, entry->high);
   if (entry->rate) *entry->rate = check_number(L, -1, what, BLIMP_MIN_RATE, BLIMP_MAX_RATE);
   if (entry->choice) *entry->choice = check_choice(L, what, entry->choices);
@@ -139,11 +141,10 @@ bool given(double value) {
 }
 
 const option *level_entries(level_options *level) {
-  *level = (level_options){
-      .gain = NAN,
-      .db = NAN,
-      .entries = {{"db", .number = &level->db, .low = -HUGE_VAL, .high = BLIMP_MAX_DB},
-                  {"gain", .number = &level->gain, RANGE_GAIN}}};
+  *level = (level_options){.gain = NAN,
+                           .db = NAN,
+                           .entries = {{"db", .number = &level->db, RANGE_DB},
+                                       {"gain", .number = &level->gain, RANGE_GAIN}}};
   return level->entries;
 }
 

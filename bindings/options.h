@@ -2,13 +2,15 @@
 #ifndef BLIMP_BINDINGS_OPTIONS_H
 #define BLIMP_BINDINGS_OPTIONS_H
 
+#include "core/parameter.h"
 #include "values.h"
 
 /* An entry sets one of the targets, which holds the default. A list of entries ends with {0}. */
 typedef struct option {
   const char *name;
-  double *number; /* from `low` to `high` */
-  size_t *count;  /* likewise, and whole */
+  double *number;         /* from `low` to `high` */
+  size_t *count;          /* likewise, and whole */
+  blimp_setting *setting; /* a number in that range, or a signal */
   bool *flag;
   int *choice; /* the index among `choices`, which end with NULL */
   const char **text;

@@ -55,6 +55,7 @@ static int process(lua_State *L) {
   check_engine(L, handle->state != NULL);
   blimp_runner_process(handle->state, input ? blimp_as_input(input->samples) : NULL,
                        ((blimp_buffer *)result->resource)->samples, frames);
+  check_engine(L, blimp_runner_report(handle->state));
   return 1;
 }
 
@@ -140,6 +141,13 @@ static int info(lua_State *L) {
   return 1;
 }
 
+static int parameters(lua_State *L) {
+  const object *handle = handle_of(L);
+  const processor_binding *binding = handle->extra;
+  return binding && binding->parameters ? binding->parameters(L)
+                                        : push_parameters(L, handle->resource);
+}
+
 static int push_count(lua_State *L, size_t count) {
   lua_pushinteger(L, (lua_Integer)count);
   return 1;
@@ -170,6 +178,13 @@ static int all_responses(lua_State *L) {
   return fill_object(L, result, blimp_measure_responses(self, frames));
 }
 
+/* The frame at which the impulse response peaks. */
+static int main_arrival(lua_State *L) {
+  size_t frame;
+  check_engine(L, blimp_measure_arrival(self_of(L), &frame));
+  return push_count(L, frame);
+}
+
 static int is_processor(lua_State *L) {
   lua_pushboolean(L, test_object(L, 1, &processor_type) != NULL);
   return 1;
@@ -194,6 +209,7 @@ static const luaL_Reg methods[] = {{"process", process},
                                    {"error", measure_error},
                                    {"peak_gain", peak_gain},
                                    {"set", set},
+                                   {"parameters", parameters},
                                    {"info", info},
                                    {"latency", latency},
                                    {"tail", tail},
@@ -207,5 +223,7 @@ static const luaL_Reg methods[] = {{"process", process},
 
 const object_type processor_type = {
     .name = "blimp.processor", .methods = methods, .release = release, .describe = describe};
-const luaL_Reg processor_core[] = {
-    {"all_responses", all_responses}, {"is_processor", is_processor}, {0}};
+const luaL_Reg processor_core[] = {{"all_responses", all_responses},
+                                   {"is_processor", is_processor},
+                                   {"main_arrival", main_arrival},
+                                   {0}};

@@ -3,6 +3,8 @@
 #ifndef BLIMP_BINDINGS_RANGES_H
 #define BLIMP_BINDINGS_RANGES_H
 
+#include <float.h>
+
 #include "convolve/equaliser.h"
 #include "core/limits.h"
 
@@ -10,6 +12,8 @@
 #define RANGE_BLOCK .low = 1, .high = BLIMP_MAX_BLOCK
 #define RANGE_CHANNELS .low = 1, .high = BLIMP_MAX_CHANNELS
 #define RANGE_CURVE_BOOST .low = -200, .high = 200
+#define RANGE_DB .low = -HUGE_VAL, .high = BLIMP_MAX_DB
+#define RANGE_DECLARED .low = -DBL_MAX, .high = DBL_MAX /* the engine checks it */
 #define RANGE_DISTANCE .low = 1e-6, .high = BLIMP_MAX_DISTANCE
 #define RANGE_ELEVATION .low = -BLIMP_MAX_ELEVATION, .high = BLIMP_MAX_ELEVATION
 #define RANGE_EQUALISER_TAPS .low = 1, .high = BLIMP_MAX_EQUALISER_TAPS

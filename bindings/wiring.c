@@ -23,69 +23,107 @@ static int combine(lua_State *L, const char *what,
   return fill_object(L, result, create(parts, count));
 }
 
-static double read_gain(lua_State *L, int index, const option *more, double otherwise) {
-  level_options level;
-  read_options(L, index, NULL, (option[]){{.more = level_entries(&level)}, {.more = more}, {0}});
-  return level_gain(L, &level, otherwise);
+static blimp_setting read_gain(lua_State *L, int index, const option *more) {
+  gain_options gain;
+  read_options(L, index, NULL, (option[]){{.more = gain_entries(&gain)}, {.more = more}, {0}});
+  return gain_setting(L, &gain);
 }
 
 static void set_gain(lua_State *L, object *self) {
-  double gain = read_gain(L, 2, NULL, NAN);
-  if (given(gain)) check_engine(L, blimp_gain_set(self->resource, gain));
+  blimp_setting gain = read_gain(L, 2, NULL);
+  apply_settings(L, self->resource, &gain, 1);
 }
 
 int bind_gain(lua_State *L) {
   static const processor_binding binding = {.set = set_gain};
-  double rate, factor = read_gain(L, 1, (option[]){{"rate", .rate = &rate}, {0}}, 1);
+  double rate;
+  blimp_setting gain = read_gain(L, 1, (option[]){{"rate", .rate = &rate}, {0}});
   object *result = new_processor(L, &binding);
-  return fill_object(L, result, blimp_gain_create(factor, rate));
+  fill_object(L, result, blimp_gain_create(1, rate));
+  apply_settings(L, result->resource, &gain, 1);
+  return 1;
 }
 
-/* In samples. `rate` is read only once the options have been. */
-static double read_delay(lua_State *L, int index, const option *more, const double *rate) {
-  double seconds = NAN, samples = NAN;
+static blimp_setting read_delay(lua_State *L, int index, const option *more) {
+  blimp_setting seconds = UNSET, samples = UNSET;
   read_options(L, index, NULL,
-               (option[]){{"seconds", .number = &seconds, .high = BLIMP_MAX_TAPS},
-                          {"samples", .number = &samples, .high = BLIMP_MAX_TAPS},
+               (option[]){{"seconds", .setting = &seconds, RANGE_DECLARED},
+                          {"samples", .setting = &samples, RANGE_DECLARED},
                           {.more = more},
                           {0}});
-  if (given(seconds) == given(samples)) raise_error(L, "give either 'seconds' or 'samples'");
-  return given(samples) ? samples : seconds * *rate;
+  if (is_set(seconds) == is_set(samples)) raise_error(L, "give either 'seconds' or 'samples'");
+  seconds.alternative = true;
+  return is_set(samples) ? samples : seconds;
 }
 
 static void set_delay(lua_State *L, object *self) {
-  check_engine(L,
-               blimp_delay_set(self->resource,
-                               read_delay(L, 2, NULL, &((blimp_processor *)self->resource)->rate)));
+  blimp_setting length = read_delay(L, 2, NULL);
+  apply_settings(L, self->resource, &length, 1);
 }
 
 int bind_delay(lua_State *L) {
   static const processor_binding binding = {.set = set_delay};
-  double rate = 0, samples = read_delay(L, 1, (option[]){{"rate", .rate = &rate}, {0}}, &rate);
+  blimp_delay_options options = {0};
+  double least = NAN, most = 0;
+  options.length = read_delay(L, 1,
+                              (option[]){{"min_seconds", .number = &least, .high = BLIMP_MAX_TAPS},
+                                         {"max_seconds", .number = &most, .high = BLIMP_MAX_TAPS},
+                                         {"rate", .rate = &options.rate},
+                                         {0}});
+  options.reserves_latency = given(least);
+  options.least = least * options.rate;
+  options.most = most * options.rate;
   object *result = new_processor(L, &binding);
-  return fill_object(L, result, blimp_delay_create(samples, rate));
+  return fill_object(L, result, blimp_delay_from(&options));
+}
+
+/* Pushes scratch memory for the gains, output by output. */
+static blimp_setting *check_rows(lua_State *L, int rows, size_t *inputs, size_t *outputs) {
+  char name[ITEM_NAME_SIZE], entry[ITEM_NAME_SIZE];
+  *outputs = check_list(L, rows, "rows", 1, BLIMP_MAX_CHANNELS);
+  *inputs = check_list(L, push_item(L, rows, 0, "rows", name), name, 1, BLIMP_MAX_CHANNELS);
+  blimp_setting *gains = push_scratch(L, *inputs * *outputs, sizeof *gains);
+  for (size_t output = 0; output < *outputs; output++) {
+    int row = push_item(L, rows, output, "rows", name);
+    size_t length = check_list(L, row, name, 1, BLIMP_MAX_CHANNELS);
+    if (length != *inputs)
+      raise_error(L, "'%s' has %zu gains, but 'rows[1]' has %zu", name, length, *inputs);
+    for (size_t input = 0; input < length; input++) {
+      gains[output * length + input] = check_setting(L, push_item(L, row, input, name, entry),
+                                                     entry, -BLIMP_MAX_GAIN, BLIMP_MAX_GAIN);
+      lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+  }
+  return gains;
+}
+
+static void set_matrix(lua_State *L, object *self) {
+  blimp_processor *matrix = self->resource;
+  int rows = 0;
+  read_options(L, 2, NULL, (option[]){{"rows", .value = &rows, .required = true}, {0}});
+  size_t inputs, outputs;
+  const blimp_setting *gains = check_rows(L, rows, &inputs, &outputs);
+  if (inputs != matrix->inputs || outputs != matrix->outputs)
+    raise_error(L, "'rows' has %zu row(s) of %zu, but the matrix has %zu of %zu", outputs, inputs,
+                matrix->outputs, matrix->inputs);
+  apply_settings(L, matrix, gains, inputs * outputs);
 }
 
 int bind_matrix(lua_State *L) {
+  static const processor_binding binding = {.set = set_matrix};
   int rows = 0;
   double rate;
   read_options(
       L, 1, NULL,
       (option[]){{"rows", .value = &rows, .required = true}, {"rate", .rate = &rate}, {0}});
-  char name[ITEM_NAME_SIZE];
-  size_t outputs = check_list(L, rows, "rows", 1, BLIMP_MAX_CHANNELS);
-  size_t inputs = check_list(L, push_item(L, rows, 0, "rows", name), name, 1, BLIMP_MAX_CHANNELS);
-  double *gains = push_scratch(L, inputs * outputs, sizeof *gains);
-  for (size_t output = 0; output < outputs; output++) {
-    size_t length =
-        check_list(L, push_item(L, rows, output, "rows", name), name, 1, BLIMP_MAX_CHANNELS);
-    if (length != inputs)
-      raise_error(L, "'%s' has %zu gains, but 'rows[1]' has %zu", name, length, inputs);
-    read_numbers(L, -1, name, inputs, BLIMP_MAX_GAIN, gains + output * inputs);
-    lua_pop(L, 1);
-  }
-  object *result = new_processor(L, NULL);
-  return fill_object(L, result, blimp_matrix_create(gains, inputs, outputs, rate));
+  size_t inputs, outputs;
+  const blimp_setting *gains = check_rows(L, rows, &inputs, &outputs);
+  const double *zeros = push_scratch(L, inputs * outputs, sizeof *zeros);
+  object *result = new_processor(L, &binding);
+  fill_object(L, result, blimp_matrix_create(zeros, inputs, outputs, rate));
+  apply_settings(L, result->resource, gains, inputs * outputs);
+  return 1;
 }
 
 int bind_chain(lua_State *L) {

@@ -1,10 +1,7 @@
 #include "acoustics/sphere.h"
 
-#include <string.h>
-
 #include "acoustics/sphere_parts.h"
 #include "core/error.h"
-#include "core/limits.h"
 #include "core/numbers.h"
 
 /* The series to the same order, so that the error measured is the method's alone. */
@@ -30,15 +27,10 @@ static bool model(const blimp_processor *processor, const blimp_query *query,
 }
 
 static bool check_sources(const blimp_sphere_options *options) {
-  for (const blimp_source *source = options->sources;
-       source < options->sources + options->source_count; source++) {
-    if (!blimp_sphere_check(&options->sphere, source->distance)) return false;
-    if (blimp_source_delay(options, source) > BLIMP_MAX_TAPS / 2.0)
-      return blimp_fail(
-          "a 'distance' of %g m passes the limit of %d samples of delay; use propagation = false",
-          source->distance, BLIMP_MAX_TAPS / 2);
-  }
-  return true;
+  for (size_t i = 0; i < options->source_count; i++)
+    if (!blimp_source_check(options, &options->sources[i])) return false;
+  if (options->max_distance == 0 || options->min_distance <= options->max_distance) return true;
+  return blimp_fail("'min_distance' must not be above 'max_distance'");
 }
 
 blimp_processor *blimp_sphere_create(const blimp_sphere_options *requested) {
@@ -54,14 +46,8 @@ blimp_processor *blimp_sphere_create(const blimp_sphere_options *requested) {
     return NULL;
   blimp_processor *self =
       method == BLIMP_SINC ? blimp_sphere_by_sinc(&options) : blimp_sphere_by_poles(&options);
-  if (!self) return NULL;
-  options.mics =
-      blimp_arena_copy(&self->arena, options.mics, options.mic_count, sizeof *options.mics);
-  options.sources = blimp_arena_copy(&self->arena, options.sources, options.source_count,
-                                     sizeof *options.sources);
-  self->model = model;
-  self->model_data = blimp_arena_copy(&self->arena, &options, 1, sizeof options);
-  return blimp_processor_finish(self);
+  if (self) self->model = model;
+  return self;
 }
 
 const blimp_sphere_options *blimp_sphere_options_of(const blimp_processor *processor) {
@@ -72,9 +58,13 @@ bool blimp_sphere_move(blimp_processor *processor, const blimp_source *sources) 
   const blimp_sphere_options *options = blimp_sphere_options_of(processor);
   if (!options || options->filter.method != BLIMP_SINC)
     return blimp_fail("only a sphere with method = \"sinc\" can move its source");
-  blimp_sphere_options moved = *options;
-  moved.sources = sources;
-  if (!check_sources(&moved) || !blimp_sphere_by_sinc_move(processor, &moved)) return false;
-  memmove((blimp_source *)options->sources, sources, options->source_count * sizeof *sources);
-  return true;
+  blimp_change *changes = blimp_alloc(processor->parameter_count, sizeof *changes);
+  for (size_t i = 0; changes && i < processor->parameter_count; i++) {
+    const blimp_source *source = &sources[i / BLIMP_SOURCE_PARAMETERS];
+    const double values[] = {source->bearing.azimuth, source->bearing.elevation, source->distance};
+    changes[i] = (blimp_change){.index = i, .setting.value = values[i % BLIMP_SOURCE_PARAMETERS]};
+  }
+  bool ok = changes && blimp_parameters_set(processor, changes, processor->parameter_count);
+  blimp_free(changes);
+  return ok;
 }

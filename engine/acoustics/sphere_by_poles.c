@@ -58,6 +58,16 @@ static bool add_source(assembly *work, size_t source, const blimp_kernel *sinc) 
   return true;
 }
 
+static blimp_processor *keep_options(blimp_processor *self, blimp_sphere_options options) {
+  if (!self) return NULL;
+  options.mics =
+      blimp_arena_copy(&self->arena, options.mics, options.mic_count, sizeof *options.mics);
+  options.sources = blimp_arena_copy(&self->arena, options.sources, options.source_count,
+                                     sizeof *options.sources);
+  self->model_data = blimp_arena_copy(&self->arena, &options, 1, sizeof options);
+  return blimp_processor_finish(self);
+}
+
 blimp_processor *blimp_sphere_by_poles(const blimp_sphere_options *options) {
   const double nepers = 40; /* of the slowest mode, which falls one in radius / c */
   double rate = options->filter.rate, longest_delay = 0;
@@ -89,5 +99,5 @@ blimp_processor *blimp_sphere_by_poles(const blimp_sphere_options *options) {
                                     .outputs = options->mic_count,
                                     .precision = BLIMP_DOUBLE,
                                     .latency = work.mode_latency + work.delay_latency};
-  return blimp_convolver_wrap(work.responses, &wiring, "sphere");
+  return keep_options(blimp_convolver_wrap(work.responses, &wiring, "sphere"), *options);
 }

@@ -14,7 +14,7 @@ typedef struct {
   bool warned;
 } convolver;
 
-static const blimp_kind kind = BLIMP_SLOT_KIND("convolver", convolver);
+static const blimp_kind kind = {BLIMP_SLOT_KIND("convolver", convolver)};
 
 static blimp_processor *convolve(blimp_buffer *responses, const blimp_convolver_options *options) {
   return blimp_convolver_wrap(blimp_buffer_retain(responses), options, kind.name);

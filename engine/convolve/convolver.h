@@ -1,5 +1,5 @@
 /* Convolution with any matrix of responses, with no latency at any block size: non-uniform
- * partitioned overlap-save (Gardner 1995). Controlling thread. */
+ * partitioned overlap-save. Controlling thread. */
 #ifndef BLIMP_CONVOLVE_CONVOLVER_H
 #define BLIMP_CONVOLVE_CONVOLVER_H
 

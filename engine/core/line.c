@@ -20,7 +20,7 @@ typedef struct {
 } ring;
 
 struct blimp_line {
-  blimp_arena *arena;
+  blimp_arena longer_rings;
   size_t channels, span;
   blimp_plan plan;
   size_t reserved; /* the controlling thread's: the reach of the latest ring */
@@ -45,18 +45,18 @@ static ring *create_ring(const blimp_line *self, blimp_arena *arena, size_t reac
   return store;
 }
 
+static void release(void *self) {
+  blimp_arena_free(&((blimp_line *)self)->longer_rings);
+}
+
 blimp_line *blimp_line_create(blimp_arena *arena, size_t channels, size_t reach, size_t span,
                               blimp_plan plan) {
   blimp_line *self = blimp_arena_alloc(arena, 1, sizeof *self);
   if (!self) return NULL;
-  *self = (blimp_line){.arena = arena,
-                       .channels = channels,
-                       .span = span,
-                       .plan = plan,
-                       .reserved = reach,
-                       .now = plan.start};
+  *self = (blimp_line){
+      .channels = channels, .span = span, .plan = plan, .reserved = reach, .now = plan.start};
   self->ring = create_ring(self, arena, reach);
-  return arena->failed ? NULL : self;
+  return blimp_arena_adopt(arena, self, release);
 }
 
 size_t blimp_line_spare_reach(double rate, size_t channels) {
@@ -101,7 +101,7 @@ bool blimp_line_reserve(blimp_line *self, size_t reach) {
     return false;
   }
   if (self->plan.live) blimp_arena_touch(&own);
-  blimp_arena_merge(self->arena, &own);
+  blimp_arena_merge(&self->longer_rings, &own);
   atomic_store(&self->offered, NULL);
   longer->filled = blimp_line_now(self);
   const ring *present = atomic_load(&self->ring);
@@ -142,4 +142,10 @@ int64_t blimp_line_oldest(const blimp_line *self) {
 const double *blimp_line_at(const blimp_line *self, size_t channel, int64_t time) {
   const ring *store = atomic_load(&self->ring);
   return store->samples[channel] + index_of(store, time);
+}
+
+void blimp_line_frame(const blimp_line *self, int64_t time, double *values) {
+  const ring *store = atomic_load(&self->ring);
+  size_t at = index_of(store, time);
+  for (size_t c = 0; c < self->channels; c++) values[c] = store->samples[c][at];
 }

@@ -15,11 +15,16 @@ static bool check(blimp_processor *processor, size_t index) {
       parameter.limit ? ", " : "", parameter.limit ? parameter.limit : "", setting->value);
 }
 
+/* A kind that keeps no tracks changes its runners itself. */
+static bool is_told(const blimp_runner *runner) {
+  return runner->tracks && !runner->plan.fixed;
+}
+
 static bool prepare(blimp_processor *processor, const blimp_change *changes, size_t count) {
   for (size_t i = 0; i < count; i++)
     if (!check(processor, changes[i].index)) return false;
   for (blimp_runner *runner = processor->runners; runner; runner = runner->next)
-    if (!runner->plan.fixed && !blimp_tracks_prepare(runner, changes, count)) return false;
+    if (is_told(runner) && !blimp_tracks_prepare(runner, changes, count)) return false;
   return !processor->kind->retune || processor->kind->retune(processor);
 }
 
@@ -51,7 +56,7 @@ bool blimp_parameters_set(blimp_processor *processor, const blimp_change *change
     atomic_store(&processor->warned[changes[i].index], false);
   }
   for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
-    if (runner->plan.fixed) continue;
+    if (!is_told(runner)) continue;
     if (ok)
       blimp_tracks_deliver(runner, changes, count);
     else

@@ -111,6 +111,14 @@ bool blimp_track_moves(const blimp_tracks *self, size_t index) {
   return self->moving && track_of(self, index)->moves;
 }
 
+bool blimp_track_has_signal(const blimp_tracks *self, size_t index) {
+  return self->moving && track_of(self, index)->signal;
+}
+
+double blimp_track_goal(const blimp_tracks *self, size_t index) {
+  return self->moving ? track_of(self, index)->goal : self->values[index];
+}
+
 size_t blimp_track_jump(const blimp_tracks *self, size_t index) {
   return self->moving ? track_of(self, index)->jump : 0;
 }

@@ -47,7 +47,11 @@ double blimp_track_ahead(blimp_tracks *self, size_t index, size_t ahead);
 /* The length of the crossfade with which a parameter that `crossfades` has just jumped, or 0. */
 size_t blimp_track_jump(const blimp_tracks *self, size_t index);
 
-/* Whether the parameter moves in this run. */
+/* The number that the parameter is heading for, or its signal's latest value. */
+double blimp_track_goal(const blimp_tracks *self, size_t index);
+
+/* Whether the parameter moves in this run, and whether that is under a signal. */
+bool blimp_track_has_signal(const blimp_tracks *self, size_t index);
 bool blimp_track_moves(const blimp_tracks *self, size_t index);
 
 /* Warns, once for each setting, that "the kind's 'parameter'" is in some trouble. */

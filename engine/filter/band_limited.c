@@ -51,32 +51,35 @@ bool blimp_design_analytic(const blimp_designer *designer, const blimp_analog *s
   return true;
 }
 
+/* The fit is at twice as many frequencies as it has taps. */
+static double fitted_turns(size_t k, size_t taps, double rate) {
+  return blimp_log_point(fmin(2 / rate, 0.01), 0.5, k, 2 * taps);
+}
+
+blimp_svd blimp_least_squares_svd(blimp_arena *arena, size_t taps, double rate) {
+  double *matrix = blimp_arena_alloc(arena, 4 * taps * taps, sizeof *matrix),
+         latency = (double)(taps - 1) / 2;
+  for (size_t k = 0; matrix && k < 2 * taps; k++)
+    for (size_t n = 0; n < taps; n++) {
+      double complex tap = blimp_phasor(fitted_turns(k, taps, rate) * (latency - (double)n));
+      matrix[2 * k * taps + n] = creal(tap);
+      matrix[(2 * k + 1) * taps + n] = cimag(tap);
+    }
+  return blimp_svd_create(arena, matrix, 4 * taps, taps);
+}
+
 bool blimp_design_least_squares(const blimp_designer *designer, const blimp_analog *system,
                                 blimp_design *design) {
   if (!blimp_design_impulse(designer, system, design)) return false;
-  double rate = designer->options.rate;
-  size_t taps = design->taps, points = 2 * taps;
-  blimp_arena scratch = {0};
-  double *matrix = blimp_arena_alloc(&scratch, 2 * points * taps, sizeof *matrix);
-  double *target = blimp_arena_alloc(&scratch, 2 * points, sizeof *target);
-  for (size_t k = 0; !scratch.failed && k < points; k++) {
-    double turns = blimp_log_point(fmin(2 / rate, 0.01), 0.5, k, points);
+  double rate = designer->options.rate, target[4 * BLIMP_MAX_FIR];
+  for (size_t k = 0; k < 2 * design->taps; k++) {
+    double turns = fitted_turns(k, design->taps, rate);
     double complex missing =
         blimp_analog_response(system, turns * rate) - blimp_design_response(design, turns);
     target[2 * k] = creal(missing);
     target[2 * k + 1] = cimag(missing);
-    for (size_t n = 0; n < taps; n++) {
-      double complex tap = blimp_phasor(turns * ((double)design->latency - (double)n));
-      matrix[2 * k * taps + n] = creal(tap);
-      matrix[(2 * k + 1) * taps + n] = cimag(tap);
-    }
   }
-  blimp_svd svd = blimp_svd_create(&scratch, matrix, 2 * points, taps);
-  bool ok = !scratch.failed;
-  if (ok) {
-    blimp_svd_solve(&svd, target, 1e-11, design->fir);
-    design->fir[design->latency] += system->direct;
-  }
-  blimp_arena_free(&scratch);
-  return ok;
+  blimp_svd_solve(&designer->fit, target, 1e-11, design->fir);
+  design->fir[design->latency] += system->direct;
+  return true;
 }

@@ -83,7 +83,10 @@ blimp_designer blimp_designer_create(blimp_arena *arena, const blimp_filter_opti
   if (options->method == BLIMP_SINC) {
     designer.sinc = blimp_kernel_sinc(arena, taps);
     designer.rule = blimp_quadrature_create(arena, 16);
+    designer.table = blimp_sinc_table(arena, &designer);
   }
+  if (options->method == BLIMP_LEAST_SQUARES)
+    designer.fit = blimp_least_squares_svd(arena, taps, options->rate);
   return designer;
 }
 
@@ -136,20 +139,40 @@ static double shorten_series(const blimp_designer *designer, const blimp_analog 
   return db;
 }
 
-bool blimp_designer_run(const blimp_designer *designer, const blimp_analog *system,
-                        blimp_design *design) {
+/* False if a design that has been made has broken down, by `*db`. It may first shorten the series.
+ */
+static bool holds(const blimp_designer *designer, const blimp_analog *system, blimp_design *design,
+                  double *db) {
   const blimp_filter_options *options = &designer->options;
-  if (!run_method(designer, system, design)) return false;
   bool series = options->method == BLIMP_LAGRANGE;
   bool cancels =
       series || options->method == BLIMP_ANALYTIC || options->method == BLIMP_LEAST_SQUARES;
   /* Slow poles cannot break these methods, and a short FIR's own droop is no breakdown. */
   if (options->unchecked || !cancels || blimp_analog_fastest_pole(system) <= 1.5 * options->rate)
     return true;
-  double db = error_db(system, design, options->rate), tolerable = series ? -30 : 0;
-  if (db > tolerable && series && designer->may_shorten)
-    db = shorten_series(designer, system, db, design);
-  if (db <= tolerable) return true;
+  double tolerable = series ? -30 : 0;
+  *db = error_db(system, design, options->rate);
+  if (*db > tolerable && series && designer->may_shorten)
+    *db = shorten_series(designer, system, *db, design);
+  return *db <= tolerable;
+}
+
+bool blimp_designer_try(const blimp_designer *designer, const blimp_analog *system,
+                        blimp_design *design) {
+  const blimp_filter_options *options = &designer->options;
+  if (options->method == BLIMP_SINC &&
+      blimp_analog_fastest_pole(system) > BLIMP_FASTEST_SINC_POLE * options->rate)
+    return false;
+  double db;
+  return run_method(designer, system, design) && holds(designer, system, design, &db);
+}
+
+bool blimp_designer_run(const blimp_designer *designer, const blimp_analog *system,
+                        blimp_design *design) {
+  const blimp_filter_options *options = &designer->options;
+  double db;
+  if (!run_method(designer, system, design)) return false;
+  if (holds(designer, system, design, &db)) return true;
   return blimp_fail("method \"%s\" breaks down for this system at %g Hz: the error below %g Hz is "
                     "%+.0f dB of the peak. "
                     "Use method = \"sinc\", or check = false to go on regardless",

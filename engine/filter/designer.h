@@ -5,6 +5,7 @@
 #include "filter/analog.h"
 #include "filter/design.h"
 #include "math/kernel.h"
+#include "math/linear_algebra.h"
 #include "math/special.h"
 
 typedef enum {
@@ -36,9 +37,11 @@ typedef struct {
 typedef struct {
   blimp_filter_options options; /* with the defaults filled in */
   bool may_shorten;             /* K was left to us */
-  double *table;                /* Lagrange: D_k at each tap; analytic: the window */
+  double
+      *table; /* Lagrange: D_k at each tap; analytic: the window; sinc: the kernel at each node */
   blimp_kernel sinc;
   blimp_quadrature rule;
+  blimp_svd fit; /* least squares */
 } blimp_designer;
 
 /* Fills in the default taps, and fails if an option does not suit the method. */
@@ -47,7 +50,7 @@ bool blimp_filter_options_complete(blimp_filter_options *options);
 /* Lives in the arena, where failure shows. */
 blimp_designer blimp_designer_create(blimp_arena *arena, const blimp_filter_options *options);
 
-/* Any method but frequency sampling. Only least squares allocates. */
+/* Any method but frequency sampling. It allocates nothing. */
 bool blimp_designer_run(const blimp_designer *designer, const blimp_analog *system,
                         blimp_design *design);
 

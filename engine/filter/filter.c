@@ -3,139 +3,216 @@
 #include <string.h>
 
 #include "core/error.h"
-#include "core/fade.h"
-#include "core/history.h"
-#include "core/mailbox.h"
+#include "filter/arrangement.h"
 #include "filter/frequency_sampling.h"
-#include "filter/voice.h"
+#include "filter/methods.h"
+#include "filter/runner.h"
+#include "filter/tuning.h"
 #include "graph/graph.h"
+#include "graph/slot.h"
 
-typedef struct {
-  blimp_processor base;
-  blimp_designer designer;
-  blimp_analog system;
-  blimp_design design;
-} filter;
-
-typedef struct {
-  blimp_runner base;
-  const blimp_kernels *simd;
-  blimp_mailbox changes;
-  blimp_history history;
-  blimp_voice *voice, *old;
-  blimp_fade fade;
-  double *fading;
-} filter_runner;
-
-static void start(blimp_runner *runner) {
-  filter_runner *self = (filter_runner *)runner;
-  self->simd = blimp_simd();
-  blimp_mailbox_init(&self->changes, &runner->arena, sizeof(blimp_design));
-  self->history = blimp_history_create(&runner->arena, BLIMP_MAX_FIR, runner->plan.block);
-  self->fading = blimp_arena_alloc(&runner->arena, runner->plan.block, sizeof(double));
-  self->old = blimp_arena_alloc(&runner->arena, 1, sizeof *self->old);
-  self->voice = blimp_arena_alloc(&runner->arena, 1, sizeof *self->voice);
-  if (self->voice)
-    blimp_voice_load(self->voice, &((const filter *)runner->processor)->design, NULL);
-}
-
-static void take_change(filter_runner *self) {
-  const blimp_design *design = blimp_mailbox_take(&self->changes);
-  if (!design) return;
-  blimp_voice *next = self->old;
-  blimp_voice_load(next, design, self->voice);
-  self->old = self->voice;
-  self->voice = next;
-  self->fade = blimp_fade_begin(BLIMP_FADE_SECONDS, self->base.processor->rate);
-}
-
-static void run(blimp_runner *runner, const double *const *in, double *const *out, size_t frames) {
-  filter_runner *self = (filter_runner *)runner;
-  const double *x = blimp_history_push(&self->history, in[0], frames);
-  for (size_t done = 0, span; done < frames; done += span) {
-    if (!blimp_fade_active(&self->fade)) take_change(self);
-    span = blimp_fade_span(&self->fade, frames - done);
-    blimp_voice_run(self->voice, self->simd, x + done, out[0] + done, span);
-    if (!blimp_fade_active(&self->fade)) continue;
-    blimp_voice_run(self->old, self->simd, x + done, self->fading, span);
-    blimp_fade_blend(&self->fade, self->fading, out[0] + done, span);
-    blimp_fade_advance(&self->fade, span);
-  }
-}
+typedef struct blimp_replacement {
+  const blimp_analog *system;
+  const blimp_prototype *prototype; /* that it is, or NULL */
+} replacement;
 
 static size_t tail(const blimp_processor *processor) {
-  return blimp_design_tail(&((const filter *)processor)->design);
+  const blimp_filter *self = (const blimp_filter *)processor;
+  return blimp_max(blimp_design_tail(&self->design), self->moving_tail);
 }
 
 static bool response(const blimp_processor *processor, const blimp_query *query,
                      double complex *result) {
   for (size_t k = 0; k < query->count; k++)
-    result[k] = blimp_design_response(&((const filter *)processor)->design,
+    result[k] = blimp_design_response(&((const blimp_filter *)processor)->design,
                                       query->frequencies[k] / processor->rate);
   return true;
 }
 
-static const blimp_kind kind = {.name = "filter",
-                                .size = sizeof(filter),
-                                .runner_size = sizeof(filter_runner),
-                                .start = start,
-                                .run = run,
-                                .tail = tail,
-                                .response = response};
+static blimp_parameter declare(const blimp_processor *processor, size_t index) {
+  const blimp_filter *self = (const blimp_filter *)processor;
+  blimp_parameter parameter = blimp_tuning_parameter(
+      self->tuner.tunable ? &self->tuner.prototype : NULL, index, processor->rate);
+  parameter.crossfades = true;
+  /* A design is for the hop before it, and serves the hop after. */
+  parameter.lead = (long)blimp_filter_hop(self) - (long)processor->latency;
+  return parameter;
+}
 
-blimp_processor *blimp_filter_create(const blimp_analog *system,
-                                     const blimp_filter_options *options) {
-  if (options->method == BLIMP_FREQUENCY_SAMPLING)
-    return blimp_sampled_filter_create(system, options);
-  filter *self = blimp_processor_create(&kind, 1, 1, options->rate);
+static bool has_signal(const blimp_processor *processor) {
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    if (processor->settings[i].signal) return true;
+  return false;
+}
+
+/* The longest tail at any corner of what the signals are known to reach. */
+static size_t longest_tail(const blimp_filter *self) {
+  size_t longest = 0;
+  for (unsigned corner = 0; corner < 1U << BLIMP_TUNINGS; corner++) {
+    double values[BLIMP_TUNINGS];
+    for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+      const blimp_setting *setting = &self->base.settings[i];
+      blimp_range bounds = blimp_parameter_bounds(&self->base, i);
+      values[i] = corner >> i & 1 ? bounds.high : bounds.low;
+      if (setting->signal && isinf(setting->bounds.low)) values[i] = setting->value;
+    }
+    blimp_design design;
+    if (blimp_tuner_design(&self->tuner, &self->designer, values, &design))
+      longest = blimp_max(longest, blimp_design_tail(&design));
+  }
+  return longest;
+}
+
+static bool adopt_design(blimp_filter *self, const blimp_analog *system) {
+  blimp_design design;
+  if (!blimp_designer_run(&self->designer, system, &design)) return false;
+  blimp_design_copy(&self->design, &design);
+  if (system->term_count > 2) blimp_analog_copy(&self->arranged, system);
+  self->moving_tail = 0;
+  return true;
+}
+
+static bool arrange(const blimp_filter *self, const blimp_analog *system, blimp_analog *arranged) {
+  blimp_analog factored;
+  blimp_analog_copy(&factored, system);
+  if (!blimp_method_keeps_modes(self->designer.options.method) && !blimp_analog_factor(&factored))
+    return false;
+  blimp_analog_arrange_like(arranged, &factored, &self->arranged);
+  return true;
+}
+
+static bool design_for(blimp_filter *self, const blimp_analog *system,
+                       const blimp_prototype *prototype) {
+  blimp_analog arranged;
+  const blimp_analog *designed = system->term_count > 2 ? &arranged : system;
+  if ((designed != system && !arrange(self, system, &arranged)) || !adopt_design(self, designed))
+    return false;
+  blimp_analog_copy(&self->system, system);
+  self->tuner.tunable = prototype != NULL;
+  if (!prototype) return true;
+  self->tuner.prototype = blimp_tuning_applied(&self->base, *prototype);
+  blimp_analog_copy(&self->tuner.system, designed);
+  self->tuner.system_frequency = self->tuner.prototype.frequency;
+  return true;
+}
+
+static bool retune(blimp_processor *processor) {
+  blimp_filter *self = (blimp_filter *)processor;
+  if (self->replacement) {
+    if (!design_for(self, self->replacement->system, self->replacement->prototype)) return false;
+    blimp_filter_post(self, true);
+    return true;
+  }
+  if (!self->tuner.tunable) return blimp_fail("this filter was not made from a prototype");
+  blimp_prototype prototype = blimp_tuning_applied(processor, self->tuner.prototype);
+  blimp_analog system;
+  if (!blimp_tuner_system(&self->tuner, &prototype, &system) || !adopt_design(self, &system))
+    return false;
+  blimp_analog_copy(&self->system, &system);
+  self->tuner.prototype = prototype;
+  if (has_signal(processor)) self->moving_tail = longest_tail(self);
+  return true;
+}
+
+static const blimp_kind kind = {.name = "filter",
+                                .size = sizeof(blimp_filter),
+                                .runner_size = sizeof(blimp_filter_runner),
+                                .start = blimp_filter_start,
+                                .run = blimp_filter_run,
+                                .tail = tail,
+                                .response = response,
+                                .declare = declare,
+                                .retune = retune};
+
+static blimp_filter *create(const blimp_prototype *prototype, double rate) {
+  blimp_filter *self = blimp_processor_create(&kind, 1, 1, rate);
+  if (!self) return NULL;
+  blimp_parameters_create(&self->base, BLIMP_TUNINGS);
+  blimp_tuning_assume(&self->base, prototype);
+  return self;
+}
+
+static blimp_processor *create_for(replacement given, const blimp_filter_options *options) {
+  if (options->method == BLIMP_FREQUENCY_SAMPLING) {
+    blimp_processor *sampled = blimp_sampled_filter_create(given.system, options);
+    if (sampled && given.prototype) blimp_sampled_filter_name(sampled, given.prototype);
+    return sampled;
+  }
+  blimp_filter *self = create(given.prototype, options->rate);
   if (!self) return NULL;
   self->base.model = blimp_analog_model;
   self->base.model_data = &self->system;
   self->designer = blimp_designer_create(&self->base.arena, options);
-  if (!self->base.arena.failed && !blimp_filter_set(&self->base, system))
+  if (!self->base.arena.failed && !design_for(self, given.system, given.prototype))
     self->base.arena.failed = true;
   self->base.latency = self->design.latency;
   return blimp_processor_finish(&self->base);
 }
 
+blimp_processor *blimp_filter_create(const blimp_analog *system,
+                                     const blimp_filter_options *options) {
+  return create_for((replacement){.system = system}, options);
+}
+
+blimp_processor *blimp_filter_from_prototype(const blimp_prototype *prototype,
+                                             const blimp_filter_options *options) {
+  blimp_analog system;
+  if (!blimp_analog_from_prototype(&system, prototype)) return NULL;
+  return create_for((replacement){&system, prototype}, options);
+}
+
 blimp_processor *blimp_filter_from_design(const blimp_design *design, double rate) {
-  filter *self = blimp_processor_create(&kind, 1, 1, rate);
+  blimp_filter *self = create(NULL, rate);
   if (!self) return NULL;
   blimp_design_copy(&self->design, design);
   self->base.latency = design->latency;
-  return &self->base;
+  return blimp_processor_finish(&self->base);
 }
 
-/* Only the part in use: the whole would cost more than a redesign. */
-static void copy_system(blimp_analog *to, const blimp_analog *from) {
-  memmove(to, from, offsetof(blimp_analog, terms) + from->term_count * sizeof *from->terms);
-  to->factored = from->factored;
-  to->gain = from->gain;
-  to->zero_count = from->zero_count;
-  to->pole_count = from->pole_count;
-  memmove(to->zeros, from->zeros, from->zero_count * sizeof *from->zeros);
-  memmove(to->poles, from->poles, from->pole_count * sizeof *from->poles);
+static bool is_like(const blimp_tuner *tuner, const blimp_prototype *prototype) {
+  return prototype && tuner->tunable && prototype->type == tuner->prototype.type &&
+         prototype->order == tuner->prototype.order &&
+         prototype->highpass == tuner->prototype.highpass;
+}
+
+static bool replace(blimp_processor *processor, replacement given) {
+  if (processor->model != blimp_analog_model)
+    return blimp_fail("this %s has no analog system to change", processor->name);
+  if (processor->kind != &kind) {
+    if (!blimp_sampled_filter_set(processor, given.system)) return false;
+    if (given.prototype) blimp_sampled_filter_name(processor, given.prototype);
+    return true;
+  }
+  blimp_filter *self = (blimp_filter *)processor;
+  if (!given.prototype && !has_signal(processor)) { /* no parameter is concerned */
+    if (!design_for(self, given.system, NULL)) return false;
+    blimp_filter_post(self, false);
+    return true;
+  }
+  blimp_change changes[BLIMP_TUNINGS];
+  blimp_tuning_changes(given.prototype, changes);
+  if (is_like(&self->tuner, given.prototype))
+    for (size_t i = 0; i < BLIMP_TUNINGS; i++) changes[i].abrupt = false;
+  else
+    self->replacement = &given;
+  bool ok = blimp_parameters_set(processor, changes, BLIMP_TUNINGS);
+  self->replacement = NULL;
+  return ok;
 }
 
 bool blimp_filter_set(blimp_processor *processor, const blimp_analog *system) {
-  if (processor->model != blimp_analog_model)
-    return blimp_fail("this %s has no analog system to change", processor->name);
-  if (processor->kind != &kind) return blimp_sampled_filter_set(processor, system);
-  filter *self = (filter *)processor;
-  blimp_design design;
-  if (!blimp_designer_run(&self->designer, system, &design)) return false;
-  blimp_design_copy(&self->design, &design);
-  copy_system(&self->system, system);
-  for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
-    blimp_mailbox *changes = &((filter_runner *)runner)->changes;
-    blimp_design_copy(blimp_mailbox_draft(changes), &design);
-    blimp_mailbox_post(changes);
-  }
-  return true;
+  return replace(processor, (replacement){.system = system});
+}
+
+bool blimp_filter_set_prototype(blimp_processor *processor, const blimp_prototype *prototype) {
+  blimp_analog system;
+  return blimp_analog_from_prototype(&system, prototype) &&
+         replace(processor, (replacement){&system, prototype});
 }
 
 const blimp_design *blimp_filter_design(const blimp_processor *processor) {
-  return processor->kind == &kind ? &((const filter *)processor)->design : NULL;
+  processor = blimp_slot_content(processor);
+  return processor->kind == &kind ? &((const blimp_filter *)processor)->design : NULL;
 }
 
 blimp_processor *blimp_filter_cascade(blimp_processor *const *filters, size_t count, double gain) {
@@ -151,7 +228,9 @@ blimp_processor *blimp_filter_cascade(blimp_processor *const *filters, size_t co
     filled += part->count;
   }
   if (filled == 0) return blimp_fail_null("a cascade needs at least one filter");
-  sections[0].b0 *= gain, sections[0].b1 *= gain, sections[0].b2 *= gain;
+  sections[0].b0 *= gain;
+  sections[0].b1 *= gain;
+  sections[0].b2 *= gain;
   blimp_design design = {0};
   return blimp_check_same_rate(filters, count) && blimp_design_add_branch(&design, sections, filled)
              ? blimp_filter_from_design(&design, filters[0]->rate)

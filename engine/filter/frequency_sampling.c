@@ -1,10 +1,19 @@
 #include "filter/frequency_sampling.h"
 
 #include "convolve/convolver.h"
+#include "core/error.h"
 #include "core/numbers.h"
 #include "filter/filter.h"
-#include "graph/slot.h"
+#include "filter/tuning.h"
+#include "graph/slot_kind.h"
 #include "math/fft.h"
+
+typedef struct {
+  blimp_slot slot;
+  blimp_analog system;
+  bool tunable;
+  blimp_prototype prototype;
+} sampled;
 
 blimp_buffer *blimp_sample_frequencies(const blimp_analog *system, size_t taps, double rate) {
   double complex *spectrum = blimp_alloc(taps, sizeof *spectrum);
@@ -27,21 +36,59 @@ static blimp_processor *create_convolver(const blimp_analog *system, size_t taps
   return blimp_convolver_wrap(blimp_sample_frequencies(system, taps, rate), &options, "filter");
 }
 
+static bool replace(sampled *self, const blimp_analog *system) {
+  blimp_processor *processor = &self->slot.base;
+  if (!blimp_slot_replace(processor, create_convolver(system, blimp_processor_tail(processor) + 1,
+                                                      processor->rate)))
+    return false;
+  self->system = *system;
+  return true;
+}
+
+static blimp_parameter declare(const blimp_processor *processor, size_t index) {
+  const sampled *self = (const sampled *)processor;
+  return blimp_tuning_parameter(self->tunable ? &self->prototype : NULL, index, processor->rate);
+}
+
+static bool retune(blimp_processor *processor) {
+  sampled *self = (sampled *)processor;
+  if (!self->tunable) return blimp_fail("this filter was not made from a prototype");
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    if (processor->settings[i].signal)
+      return blimp_fail("method \"frequency_sampling\" designs too slowly to follow a signal: use "
+                        "another 'method', or set numbers");
+  blimp_prototype prototype = blimp_tuning_applied(processor, self->prototype);
+  blimp_analog system;
+  return blimp_analog_from_prototype(&system, &prototype) && replace(self, &system);
+}
+
+static const blimp_kind kind = {BLIMP_SLOT_KIND("filter", sampled), .declare = declare,
+                                .retune = retune};
+
 blimp_processor *blimp_sampled_filter_create(const blimp_analog *system,
                                              const blimp_filter_options *options) {
   blimp_filter_options complete = *options;
   if (!blimp_filter_options_complete(&complete)) return NULL;
-  blimp_processor *slot = blimp_slot_wrap(create_convolver(system, complete.taps, complete.rate));
-  if (!slot) return NULL;
-  slot->model = blimp_analog_model;
-  slot->model_data = blimp_arena_copy(&slot->arena, system, 1, sizeof *system);
-  return blimp_processor_finish(slot);
+  sampled *self = blimp_slot_create(&kind, create_convolver(system, complete.taps, complete.rate));
+  if (!self) return NULL;
+  self->system = *system;
+  self->slot.reach = 0; /* every response is as long as the first */
+  self->slot.base.model = blimp_analog_model;
+  self->slot.base.model_data = &self->system;
+  blimp_parameters_create(&self->slot.base, BLIMP_TUNINGS);
+  return blimp_processor_finish(&self->slot.base);
 }
 
 bool blimp_sampled_filter_set(blimp_processor *processor, const blimp_analog *system) {
-  if (!blimp_slot_replace(processor, create_convolver(system, blimp_processor_tail(processor) + 1,
-                                                      processor->rate)))
+  if (!blimp_processor_expect(processor, &kind) || !replace((sampled *)processor, system))
     return false;
-  *(blimp_analog *)processor->model_data = *system;
+  ((sampled *)processor)->tunable = false;
   return true;
+}
+
+void blimp_sampled_filter_name(blimp_processor *processor, const blimp_prototype *prototype) {
+  sampled *self = (sampled *)processor;
+  self->tunable = true;
+  self->prototype = *prototype;
+  blimp_tuning_assume(processor, prototype);
 }

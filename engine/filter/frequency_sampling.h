@@ -4,6 +4,7 @@
 
 #include "core/processor.h"
 #include "filter/designer.h"
+#include "filter/prototype.h"
 
 /* The inverse DFT of the response at `taps` frequencies, with time zero at taps / 2. */
 blimp_buffer *blimp_sample_frequencies(const blimp_analog *system, size_t taps, double rate);
@@ -12,5 +13,8 @@ blimp_buffer *blimp_sample_frequencies(const blimp_analog *system, size_t taps, 
 blimp_processor *blimp_sampled_filter_create(const blimp_analog *system,
                                              const blimp_filter_options *options);
 bool blimp_sampled_filter_set(blimp_processor *processor, const blimp_analog *system);
+
+/* Tells it which prototype its system is, and so gives it parameters. */
+void blimp_sampled_filter_name(blimp_processor *processor, const blimp_prototype *prototype);
 
 #endif

@@ -30,4 +30,19 @@ typedef bool blimp_method_function(const blimp_designer *designer, const blimp_a
 blimp_method_function blimp_design_impulse, blimp_design_lagrange, blimp_design_analytic,
     blimp_design_least_squares, blimp_design_sinc, blimp_design_bilinear, blimp_design_matched;
 
+/* Whether its sections are the system's modes, side by side, and not one cascade. */
+static inline bool blimp_method_keeps_modes(blimp_method method) {
+  return method != BLIMP_BILINEAR && method != BLIMP_MATCHED;
+}
+
+/* What blimp_designer_create prepares for these two. Failure shows in the arena. */
+double *blimp_sinc_table(blimp_arena *arena, const blimp_designer *designer);
+blimp_svd blimp_least_squares_svd(blimp_arena *arena, size_t taps, double rate);
+
+enum { BLIMP_FASTEST_SINC_POLE = 10000 /* times the rate, in rad/s */ };
+
+/* As blimp_designer_run, but with no message where the method breaks down. Audio thread. */
+bool blimp_designer_try(const blimp_designer *designer, const blimp_analog *system,
+                        blimp_design *design);
+
 #endif

@@ -7,6 +7,11 @@ const char *const blimp_prototype_names[] = {
     "lowpass",   "highpass",    "bandpass", "notch",       "allpass",     "peak", "lowshelf",
     "highshelf", "butterworth", "bessel",   "a_weighting", "c_weighting", "riaa", NULL};
 
+bool blimp_prototype_has(blimp_prototype_type type, size_t tuning) {
+  if (tuning == BLIMP_TUNING_FREQUENCY) return type <= BLIMP_BESSEL;
+  return type <= BLIMP_HIGHSHELF && (tuning == BLIMP_TUNING_Q || type >= BLIMP_PEAK);
+}
+
 /* Of s^2 + 2 damping w s + w^2. */
 static void quadratic_roots(double w, double damping, double complex *roots) {
   double excess = (damping - 1) * (damping + 1);

@@ -41,6 +41,10 @@ typedef struct {
   bool highpass;    /* likewise */
 } blimp_prototype;
 
+/* A filter's parameters (core/parameter.h), and which of them a type has. */
+enum { BLIMP_TUNING_FREQUENCY, BLIMP_TUNING_Q, BLIMP_TUNING_DB, BLIMP_TUNINGS };
+bool blimp_prototype_has(blimp_prototype_type type, size_t tuning);
+
 /* The weightings and RIAA playback are 0 dB at 1 kHz. Allocates nothing. */
 bool blimp_analog_from_prototype(blimp_analog *system, const blimp_prototype *prototype);
 

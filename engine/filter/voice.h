@@ -14,9 +14,18 @@ typedef struct {
   double series_state[BLIMP_MAX_SECTIONS][2];
 } blimp_voice;
 
-/* Takes up a design: from the state of `previous` if that has the same shape, otherwise
- * from rest. */
-void blimp_voice_load(blimp_voice *voice, const blimp_design *design, const blimp_voice *previous);
+/* What a section keeps when its coefficients change. */
+typedef enum {
+  BLIMP_CARRY_STATE,   /* the integrators of a state-variable filter */
+  BLIMP_CARRY_RINGING, /* its mode's amplitude and phase: exact where the system is only transposed
+                        */
+} blimp_carry;
+
+/* Takes up a design, from rest. */
+void blimp_voice_load(blimp_voice *voice, const blimp_design *design);
+
+/* Goes on from where `previous` is, as far as the two have the same shape. */
+void blimp_voice_take_over(blimp_voice *voice, const blimp_voice *previous, blimp_carry carry);
 
 /* x reaches BLIMP_MAX_FIR samples back. */
 void blimp_voice_run(blimp_voice *voice, const blimp_kernels *simd, const double *x, double *out,

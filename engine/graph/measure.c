@@ -99,6 +99,26 @@ bool blimp_measure_error(const blimp_processor *processor, double low, double hi
   return true;
 }
 
+bool blimp_measure_arrival(blimp_processor *processor, size_t *frame) {
+  size_t frames =
+      blimp_min(blimp_processor_tail(processor) + 1, BLIMP_MAX_TAPS / processor->outputs);
+  double peak = 0;
+  *frame = processor->latency;
+  for (size_t input = 0; input < processor->inputs; input++) {
+    blimp_buffer *response = blimp_processor_impulse(processor, frames, input);
+    if (!response) return false;
+    for (size_t c = 0; c < response->channels; c++)
+      for (size_t n = 0; n < frames; n++) {
+        if (!(fabs(response->samples[c][n]) > peak * (1 + 1e-5)))
+          continue; /* by more than rounding */
+        peak = fabs(response->samples[c][n]);
+        *frame = n;
+      }
+    blimp_buffer_release(response);
+  }
+  return true;
+}
+
 blimp_buffer *blimp_measure_responses(blimp_processor *processor, size_t frames) {
   if (processor->inputs <= 1) return blimp_processor_impulse(processor, frames, 0);
   blimp_buffer *all =

@@ -17,6 +17,10 @@ bool blimp_measure_peak_gain(blimp_processor *processor, blimp_extreme *peak);
 bool blimp_measure_error(const blimp_processor *processor, double low, double high,
                          blimp_extreme *error, double *peak);
 
+/* The main arrival: the first frame at which any path's impulse response reaches its peak. For a
+ * generator, or silence, it is the latency. */
+bool blimp_measure_arrival(blimp_processor *processor, size_t *frame);
+
 /* Every path's impulse response, input by input: channel input * outputs + output. */
 blimp_buffer *blimp_measure_responses(blimp_processor *processor, size_t frames);
 

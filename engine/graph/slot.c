@@ -60,7 +60,7 @@ void *blimp_slot_create(const blimp_kind *kind, blimp_processor *content) {
 }
 
 blimp_processor *blimp_slot_wrap(blimp_processor *content) {
-  static const blimp_kind kind = BLIMP_SLOT_KIND("slot", blimp_slot);
+  static const blimp_kind kind = {BLIMP_SLOT_KIND("slot", blimp_slot)};
   blimp_slot *self = blimp_slot_create(&kind, content);
   if (!self) return NULL;
   self->base.name = content->name;

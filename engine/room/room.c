@@ -15,7 +15,7 @@ typedef struct {
   blimp_room_report report;
 } room_slot;
 
-static const blimp_kind kind = BLIMP_SLOT_KIND("room", room_slot);
+static const blimp_kind kind = {BLIMP_SLOT_KIND("room", room_slot)};
 
 /* Sabine's reverberation time is this over the absorbing area. */
 static double sabine_constant(blimp_vector size, double c) {

@@ -51,7 +51,7 @@ typedef struct {
   const blimp_sparse_plan *plan;
 } sparse;
 
-static const blimp_kind kind = BLIMP_SLOT_KIND("sparse", sparse);
+static const blimp_kind kind = {BLIMP_SLOT_KIND("sparse", sparse)};
 
 blimp_processor *blimp_sparse_create(const blimp_sparse_options *options,
                                      const double complex *weights) {

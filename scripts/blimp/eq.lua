@@ -15,7 +15,7 @@ local RULES = {
   {"points", type = "table"},
   {"bands", type = "table"},
   {"filters", type = "table"},
-  core.ranged("level", {"db"}),
+  core.ranged("level", {"db", type = "number or userdata"}),
   {"phase", choices = {"minimum", "linear"}, default = "minimum"},
   {"invert", type = "boolean"},
   {"normalize", type = "boolean or number or string", low = 1, high = 1e6},
@@ -127,26 +127,135 @@ local function from_file(settings)
   return curve_steps(curve.read(content, path, settings.column), path, settings)
 end
 
----@param given table
----@return Processor
-function eq.eq(given)
-  local settings = options.read(given, {options.rate(), table.unpack(RULES)})
-  local sources = 0
-  for name in ("file points bands filters"):gmatch("%a+") do
-    sources = sources + (settings[name] and 1 or 0)
+local SOURCES = {"file", "points", "bands", "filters"}
+
+---@param settings table
+---@return integer
+local function count_sources(settings)
+  local count = 0
+  for _, name in ipairs(SOURCES) do
+    count = count + (settings[name] and 1 or 0)
   end
-  if sources ~= 1 then errors.fail("give one of 'file', 'points', 'bands' and 'filters'") end
-  if type(settings.normalize) == "string" then
-    options.check(settings.normalize, {"normalize", choices = {"peak"}})
+  return count
+end
+
+---@param settings table
+---@return PresetStep[]
+local function read_steps(settings)
+  if count_sources(settings) ~= 1 then
+    errors.fail("give one of 'file', 'points', 'bands' and 'filters'")
   end
-  local steps = settings.file and from_file(settings)
+  return settings.file and from_file(settings)
     or settings.filters and from_filters(settings.filters)
     or settings.points and curve_steps(from_points(settings.points), "points", settings)
     or {{curve = from_bands(settings.bands), path = "bands"}}
-  local processor = require("blimp.eq_chain").build(steps, settings)
-  return settings.db
-      and blimp.chain {processor, blimp.gain {db = settings.db, rate = settings.rate}}
-    or processor
+end
+
+---@param given table
+---@return table
+local function read_settings(given)
+  local settings = options.read(given, {options.rate(), table.unpack(RULES)})
+  if type(settings.normalize) == "string" then
+    options.check(settings.normalize, {"normalize", choices = {"peak"}})
+  end
+  return settings
+end
+
+---@class EqState
+---@field settings table without the source, which is in `steps`
+---@field steps PresetStep[]
+---@field shape Processor all but the level
+---@field level Processor? once there has been a `db`
+
+---@param shape Processor
+---@param level Processor?
+---@return Processor
+local function join(shape, level)
+  return level and blimp.chain {shape, level} or shape
+end
+
+---@param settings table
+---@return table
+local function forget_source(settings)
+  for _, name in ipairs(SOURCES) do
+    settings[name] = nil
+  end
+  settings.db = nil
+  return settings
+end
+
+---@param given table
+---@return Processor
+function eq.eq(given)
+  local settings = read_settings(given)
+  local state = {steps = read_steps(settings)}
+  state.shape = require("blimp.eq_chain").build(state.steps, settings)
+  state.level = settings.db and blimp.gain {db = settings.db, rate = settings.rate}
+  state.settings = forget_source(settings)
+  return core.settable_equaliser(join(state.shape, state.level), state)
+end
+
+---A new shape, with the channels and latency of the equaliser that it is for.
+---@param shape Processor
+---@param whole Processor
+---@return Processor
+local function fit(shape, whole)
+  if shape:inputs() ~= 1 and shape:inputs() ~= whole:inputs() then
+    errors.fail(
+      "the new preset has %d channels, but the equaliser has %d; build it from a preset with as many",
+      shape:inputs(),
+      whole:inputs()
+    )
+  end
+  if shape:latency() > whole:latency() then
+    errors.fail(
+      "the change needs %d samples of latency, but the equaliser has %d. Reserve them when it is "
+        .. 'built, with \'taps\' = %d and phase = "linear", or with as many analog filters',
+      shape:latency(),
+      whole:latency(),
+      2 * shape:latency() + 1
+    )
+  end
+  return core.lag(core.widen(shape, whole:inputs()), whole:latency())
+end
+
+local SETTABLE = "file points bands filters db smoothing invert normalize max_boost"
+
+---Processor:set, of an equaliser.
+---@param state EqState
+---@param whole Processor
+---@param changes table
+function eq.set(state, whole, changes)
+  local names, merged, reshaped = {}, {}, false
+  for name in SETTABLE:gmatch("%S+") do
+    names[#names + 1] = name
+  end
+  core.check_options(changes, names)
+  for name, value in pairs(state.settings) do
+    merged[name] = value
+  end
+  for name, value in next, changes do
+    merged[name], reshaped = value, reshaped or name ~= "db"
+  end
+  local settings = read_settings(merged)
+  local steps, shape, level, db = state.steps, state.shape, state.level, settings.db
+  if count_sources(settings) > 0 then steps = read_steps(settings) end
+  if reshaped then shape = fit(require("blimp.eq_chain").build(steps, settings), whole) end
+  if db and level then
+    level:set {db = db}
+  elseif db then
+    level = blimp.gain {db = db, rate = settings.rate}
+  end
+  if reshaped or level ~= state.level then core.replace(whole, join(shape, level)) end
+  state.settings, state.steps, state.shape, state.level =
+    forget_source(settings), steps, shape, level
+end
+
+---Processor:parameters, of an equaliser.
+---@param state EqState
+---@return table[]
+function eq.parameters(state)
+  return (state.level or blimp.gain {db = 0, rate = state.settings.rate}):parameters()
 end
 
 return eq

@@ -10,6 +10,7 @@ local SETTLING_SECONDS, ABSENT_SECONDS = 0.04, 0.5
 ---@class AuditionEntry
 ---@field path string
 ---@field chain Processor the last one that loaded
+---@field arrival integer the frame at which its response peaks
 ---@field db number its level, if levels are matched
 ---@field stamps table<string, string|false> of every file that it reads
 ---@field changed? number when one of those last changed, if it has not been loaded since
@@ -76,7 +77,8 @@ function Audition:load(entry)
   if self.flags.picks then
     chain = blimp.chain {chain, picker(chain:outputs(), self.flags.picks, self.rate)}
   end
-  entry.chain, entry.db = chain, self.flags.match and math.max(loudness(chain), -200) or 0
+  local db = self.flags.match and math.max(loudness(chain), -200) or 0
+  entry.chain, entry.db, entry.arrival = chain, db, core.main_arrival(chain)
   self.channels = self.channels or chain:inputs()
 end
 
@@ -95,19 +97,20 @@ function Audition.is_stale(entry)
   return entry.changed ~= nil and core.now() - entry.changed >= wait
 end
 
----An entry's chain, or the bypass, with the latency of the latest and the level of the quietest.
+---An entry's chain, or the bypass, as late as the latest and as quiet as the quietest. A file's
+---FIR declares no latency, so they are aligned by their main arrivals.
 ---@param entry AuditionEntry?
 ---@return Processor
 function Audition:matched(entry)
-  local latency, db = 0, self.channels > 0 and 0 or math.huge
+  local arrival, db = 0, self.channels > 0 and 0 or math.huge
   for _, other in ipairs(self.entries) do
-    latency, db = math.max(latency, other.chain:latency()), math.min(db, other.db)
+    arrival, db = math.max(arrival, other.arrival), math.min(db, other.db)
   end
   local chain = entry and entry.chain
   if not chain and self.channels == 0 then return blimp.noise {gain = 0, rate = self.rate} end
   chain = chain or picker(self.channels, self.channels == 1 and {1} or {1, 2}, self.rate)
   return blimp.chain {
-    core.lag(chain, latency),
+    core.lag(chain, chain:latency() + arrival - (entry and entry.arrival or 0)),
     blimp.gain {db = db - (entry and entry.db or 0), rate = self.rate},
   }
 end

@@ -67,15 +67,15 @@ end
 local function reload(state)
   for index, entry in ipairs(state.audition.entries) do
     if state.audition.is_stale(entry) then
-      local chain, db = entry.chain, entry.db
+      local chain, db, arrival = entry.chain, entry.db, entry.arrival
       local ok = attempt(function()
         state.audition:load(entry)
-        if index == state.current or entry.chain:latency() ~= chain:latency() or entry.db ~= db then
+        if index == state.current or entry.arrival ~= arrival or entry.db ~= db then
           apply_choice(state)
         end
       end)
       if not ok then
-        entry.chain, entry.db = chain, db
+        entry.chain, entry.db, entry.arrival = chain, db, arrival
       end
       tell(ok and "reloaded %s" or "%s plays on as it was", entry.path)
       collectgarbage()

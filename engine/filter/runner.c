@@ -1,0 +1,179 @@
+/* While a parameter moves, the filter is designed afresh every few frames, for the parameter's mean
+ * over them, and each design fades in over three such hops. A lone change is one design, which
+ * takes as long as any other fade. */
+#include "filter/runner.h"
+
+#include "core/tracks.h"
+#include "filter/arrangement.h"
+#include "filter/methods.h"
+
+size_t blimp_filter_hop(const blimp_filter *filter) {
+  blimp_method method = filter->designer.options.method;
+  bool quick = method == BLIMP_LAGRANGE || method == BLIMP_IMPULSE || method == BLIMP_BILINEAR;
+  return quick ? 4 : BLIMP_LONGEST_TUNING_HOP;
+}
+
+static bool is_transposed(const blimp_tuner *tuner) {
+  return tuner->tunable && !blimp_prototype_has(tuner->prototype.type, BLIMP_TUNING_Q);
+}
+
+static void copy_tuner(blimp_tuner *to, const blimp_tuner *from) {
+  to->tunable = from->tunable;
+  to->prototype = from->prototype;
+  to->system_frequency = from->system_frequency;
+  if (is_transposed(from)) blimp_analog_copy(&to->system, &from->system);
+}
+
+void blimp_filter_post(const blimp_filter *filter, bool before_delivery) {
+  for (blimp_runner *runner = filter->base.runners; runner; runner = runner->next) {
+    if (runner->plan.fixed) continue;
+    blimp_mailbox *systems = &((blimp_filter_runner *)runner)->systems;
+    blimp_filter_message *message = blimp_mailbox_draft(systems);
+    blimp_design_copy(&message->design, &filter->design);
+    copy_tuner(&message->tuner, &filter->tuner);
+    message->serial = atomic_load(&runner->tracks->posted) + before_delivery;
+    blimp_mailbox_post(systems);
+  }
+}
+
+static void rest_at(blimp_filter_runner *self, const double *values) {
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    for (size_t n = 0; n <= self->hop; n++) self->recent[i][n] = values[i];
+}
+
+void blimp_filter_start(blimp_runner *runner) {
+  blimp_filter_runner *self = (blimp_filter_runner *)runner;
+  const blimp_filter *filter = (const blimp_filter *)runner->processor;
+  blimp_arena *arena = &runner->arena;
+  blimp_tracks_start(runner);
+  if (arena->failed) return;
+  bool changes = !runner->plan.fixed || atomic_load(&runner->tracks->tracks);
+  self->history = blimp_history_create(arena, BLIMP_MAX_FIR, runner->plan.block);
+  self->ensemble = blimp_ensemble_create(arena, &filter->design, changes ? runner->plan.block : 0);
+  if (!changes) return;
+  blimp_mailbox_init(&self->systems, arena, sizeof(blimp_filter_message));
+  self->cadence = blimp_cadence_create(filter->base.rate, runner->plan.block);
+  self->hop = blimp_filter_hop(filter);
+  self->values = blimp_arena_channels(arena, BLIMP_TUNINGS, runner->plan.block);
+  copy_tuner(&self->tuner, &filter->tuner);
+  rest_at(self, runner->tracks->values);
+}
+
+static void take_system(blimp_filter_runner *self, size_t frames) {
+  const blimp_tracks *tracks = self->base.tracks;
+  const blimp_filter_message *message = blimp_mailbox_take(&self->systems);
+  if (message) {
+    self->waiting = message;
+    blimp_cadence_arrive(&self->cadence, tracks->time);
+  }
+  message = self->waiting;
+  if (!message || (int)(message->serial - tracks->serial) > 0 ||
+      blimp_blend_is_full(&self->ensemble.blend))
+    return;
+  blimp_admission admission = blimp_cadence_admit(&self->cadence, tracks->time, frames);
+  if (!admission.lone) return;
+  size_t fade = admission.hop ? BLIMP_HOPS_A_FADE * admission.hop : admission.lone;
+  blimp_ensemble_change(&self->ensemble, &message->design, tracks->opening ? 0 : fade,
+                        BLIMP_CARRY_STATE);
+  copy_tuner(&self->tuner, &message->tuner);
+  rest_at(self, tracks->values);
+  self->tuning = true;
+  self->waiting = NULL;
+}
+
+static blimp_prototype tuned(blimp_prototype prototype, const double *values) {
+  prototype.frequency = values[BLIMP_TUNING_FREQUENCY];
+  prototype.q = values[BLIMP_TUNING_Q];
+  prototype.db = values[BLIMP_TUNING_DB];
+  return prototype;
+}
+
+bool blimp_tuner_system(const blimp_tuner *tuner, const blimp_prototype *prototype,
+                        blimp_analog *system) {
+  if (!is_transposed(tuner)) return blimp_analog_from_prototype(system, prototype);
+  blimp_analog_transpose(system, &tuner->system, prototype->frequency / tuner->system_frequency);
+  return true;
+}
+
+bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer,
+                        const double *values, blimp_design *design) {
+  blimp_prototype prototype = tuned(tuner->prototype, values);
+  blimp_analog system;
+  return blimp_tuner_system(tuner, &prototype, &system) &&
+         blimp_designer_try(designer, &system, design);
+}
+
+/* Fades to the design for those values, unless it has it already or the method breaks down there.
+ */
+static void tune(blimp_filter_runner *self, const double *values, size_t fade) {
+  const blimp_filter *filter = (const blimp_filter *)self->base.processor;
+  blimp_prototype *last = &self->tuner.prototype, next = tuned(*last, values);
+  bool same_shape = next.q == last->q && next.db == last->db;
+  if (same_shape && next.frequency == last->frequency) return;
+  blimp_design design;
+  if (!blimp_tuner_design(&self->tuner, &filter->designer, values, &design)) {
+    for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+      blimp_track_warn(self->base.tracks, i,
+                       "goes where this method breaks down, so the filter waits for it "
+                       "to return. Use method = \"sinc\"");
+    return;
+  }
+  bool modal = same_shape && blimp_method_keeps_modes(filter->designer.options.method);
+  blimp_ensemble_change(&self->ensemble, &design, fade,
+                        modal ? BLIMP_CARRY_RINGING : BLIMP_CARRY_STATE);
+  *last = next;
+}
+
+/* Takes each parameter's mean over the hop, by the trapezoidal rule. */
+static void end_hop(blimp_filter_runner *self) {
+  double means[BLIMP_TUNINGS];
+  bool still = !self->base.tracks->moving;
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+    double *recent = self->recent[i], latest = recent[self->hop], sum = (recent[0] - latest) / 2;
+    for (size_t n = 1; n < self->hop; n++) sum += recent[n] - latest;
+    means[i] = latest + sum / (double)self->hop;
+    still = still && means[i] == self->base.tracks->values[i];
+    recent[0] = latest;
+  }
+  if (self->waiting || blimp_blend_is_full(&self->ensemble.blend)) return;
+  /* A jump has waited for the end of this hop. */
+  tune(self, means, blimp_max((BLIMP_HOPS_A_FADE + 1) * self->hop, self->jump) - self->hop);
+  self->jump = 0;
+  if (!still) return;
+  rest_at(self, means);
+  self->tuning = false;
+}
+
+static void run_tuning(blimp_filter_runner *self, const double *x, double *out, size_t frames) {
+  blimp_tracks *tracks = self->base.tracks;
+  if (tracks->opening) {
+    rest_at(self, tracks->values);
+    tune(self, tracks->values, 0);
+  }
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+    size_t jump = blimp_track_jump(tracks, i);
+    for (size_t n = 0; jump && n <= self->hop; n++) self->recent[i][n] = tracks->values[i];
+    self->jump = blimp_max(self->jump, jump);
+    blimp_track_fill(tracks, i, self->values[i], frames);
+  }
+  for (size_t done = 0, span; done < frames; done += span) {
+    size_t phase = ((size_t)tracks->time + done) % self->hop;
+    span = blimp_min(frames - done, self->hop - phase);
+    for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+      for (size_t n = 0; n < span; n++) self->recent[i][1 + phase + n] = self->values[i][done + n];
+    blimp_ensemble_run(&self->ensemble, x + done, out + done, span);
+    if (phase + span == self->hop) end_hop(self);
+  }
+}
+
+void blimp_filter_run(blimp_runner *runner, const double *const *in, double *const *out,
+                      size_t frames) {
+  blimp_filter_runner *self = (blimp_filter_runner *)runner;
+  if (blimp_tracks_advance(runner->tracks, frames)) self->tuning = true;
+  if (!runner->plan.fixed) take_system(self, frames);
+  const double *x = blimp_history_push(&self->history, in[0], frames);
+  if (self->tuning && self->tuner.tunable)
+    run_tuning(self, x, out[0], frames);
+  else
+    blimp_ensemble_run(&self->ensemble, x, out[0], frames);
+}

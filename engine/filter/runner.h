@@ -1,0 +1,76 @@
+/* A filter while it runs, and what it knows of its design. */
+#ifndef BLIMP_FILTER_RUNNER_H
+#define BLIMP_FILTER_RUNNER_H
+
+#include "core/cadence.h"
+#include "core/history.h"
+#include "core/mailbox.h"
+#include "core/processor.h"
+#include "filter/designer.h"
+#include "filter/ensemble.h"
+#include "filter/prototype.h"
+
+enum { BLIMP_LONGEST_TUNING_HOP = 16 };
+
+/* All that the audio thread needs to design the filter for other values of its parameters. */
+typedef struct {
+  bool tunable; /* it was made from a prototype; otherwise the rest means nothing */
+  blimp_prototype prototype;
+  blimp_analog system;     /* for those types whose poles are slow to find, and only transposed */
+  double system_frequency; /* at which that stands */
+} blimp_tuner;
+
+typedef struct {
+  blimp_processor base;
+  blimp_designer designer;
+  blimp_analog system;   /* as it was given */
+  blimp_analog arranged; /* as it was designed, if it has more than one section */
+  blimp_tuner tuner;
+  blimp_design design;
+  size_t moving_tail;                          /* the longest that its signals can lead to */
+  const struct blimp_replacement *replacement; /* the other system whose settings are being made */
+} blimp_filter;
+
+typedef struct {
+  blimp_design design;
+  blimp_tuner tuner;
+  unsigned serial; /* of the delivery that brings its parameters */
+} blimp_filter_message;
+
+typedef struct {
+  blimp_runner base;
+  blimp_history history;
+  blimp_ensemble ensemble;
+  /* Another system. */
+  blimp_mailbox systems;
+  const blimp_filter_message *waiting;
+  blimp_cadence cadence;
+  /* Moving parameters. */
+  blimp_tuner tuner;
+  size_t hop;  /* frames from one design to the next */
+  size_t jump; /* the length of the next design's fade, if a parameter has jumped */
+  bool tuning; /* the newest design is not yet that of the parameters at rest */
+  double recent[BLIMP_TUNINGS][BLIMP_LONGEST_TUNING_HOP + 1]; /* the last hop's end, and this hop */
+  double **values;                                            /* a block of each */
+} blimp_filter_runner;
+
+/* The system of its prototype, tuned otherwise. */
+bool blimp_tuner_system(const blimp_tuner *tuner, const blimp_prototype *prototype,
+                        blimp_analog *system);
+
+/* The design for those values of the parameters. False, with no message, if the method breaks down.
+ */
+bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer,
+                        const double *values, blimp_design *design);
+
+size_t blimp_filter_hop(const blimp_filter *filter);
+
+void blimp_filter_start(blimp_runner *runner);
+void blimp_filter_run(blimp_runner *runner, const double *const *in, double *const *out,
+                      size_t frames);
+
+/* Controlling thread. Sends every runner the filter's design and tuner. With `before_delivery`,
+ * they wait for the parameters that blimp_parameters_set is about to deliver. */
+void blimp_filter_post(const blimp_filter *filter, bool before_delivery);
+
+#endif
