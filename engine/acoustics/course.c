@@ -4,13 +4,14 @@
 #include "core/range.h"
 
 enum { DELAY, GAIN, NEARNESS, AZIMUTH, ELEVATION };
+enum { PIECE = 64 };
 
 blimp_course blimp_course_create(blimp_arena *arena, const blimp_sphere_options *options,
                                  double extra, size_t reach, blimp_plan plan) {
   plan.start = 0;
   return (blimp_course){.options = *options,
                         .extra = extra,
-                        .line = blimp_line_create(arena, BLIMP_EMISSION_FIELDS, reach, 1, plan),
+                        .line = blimp_line_create(arena, BLIMP_EMISSION_FIELDS, reach, PIECE, plan),
                         .fresh = blimp_arena_channels(arena, BLIMP_EMISSION_FIELDS, plan.block)};
 }
 
@@ -72,40 +73,74 @@ bool blimp_course_extend(blimp_course *self, const double *azimuths, const doubl
   return kept_up;
 }
 
-static blimp_emission emission_at(const blimp_course *self, int64_t time) {
+/* A stretch of one field's history, read from the line a piece at a time. */
+typedef struct {
+  const blimp_course *course;
+  size_t field;
+  double before;
+  int64_t first;
+  const double *values; /* PIECE of them, from `first` on */
+} window;
+
+static window open_window(const blimp_course *self, size_t field) {
+  const blimp_emission *before = &self->before;
+  const double fields[] = {before->delay, before->gain, before->nearness, before->azimuth,
+                           before->elevation};
+  return (window){.course = self, .field = field, .before = fields[field], .first = -PIECE};
+}
+
+static inline double value_at(window *self, int64_t time) {
   if (time < 0) return self->before;
-  double fields[BLIMP_EMISSION_FIELDS];
-  blimp_line_frame(self->line, self->origin + time, fields);
-  return (blimp_emission){.delay = fields[DELAY],
-                          .gain = fields[GAIN],
-                          .nearness = fields[NEARNESS],
-                          .azimuth = fields[AZIMUTH],
-                          .elevation = fields[ELEVATION]};
-}
-
-blimp_listener blimp_course_listener(const blimp_course *self, double time) {
-  return (blimp_listener){.emitted = (int64_t)floor(time - self->before.delay) - 1,
-                          .from = self->before,
-                          .to.delay = NAN};
-}
-
-blimp_emission blimp_course_arriving(const blimp_course *self, blimp_listener *listener,
-                                     double time) {
-  blimp_emission *from = &listener->from, *to = &listener->to;
-  double since;
-  while ((since = time - (double)listener->emitted - from->delay) > 0) {
-    if (isnan(to->delay)) *to = emission_at(self, listener->emitted + 1);
-    if (since < 1 + to->delay - from->delay) break;
-    listener->emitted++;
-    *from = *to;
-    to->delay = NAN;
+  if (time < self->first || time >= self->first + PIECE) {
+    self->first = time;
+    self->values = blimp_line_at(self->course->line, self->field, self->course->origin + time);
   }
-  if (since <= 0) return *from;
-  double share = since / (1 + to->delay - from->delay), turn = to->azimuth - from->azimuth;
-  return (blimp_emission){.delay = from->delay + share * (to->delay - from->delay),
-                          .gain = from->gain + share * (to->gain - from->gain),
-                          .nearness = from->nearness + share * (to->nearness - from->nearness),
-                          .azimuth = from->azimuth +
-                                     share * (fabs(turn) > 180 ? remainder(turn, 360) : turn),
-                          .elevation = from->elevation + share * (to->elevation - from->elevation)};
+  return self->values[time - self->first];
+}
+
+static inline double value_between(window *self, int64_t time, double share) {
+  double early = value_at(self, time);
+  return share == 0 ? early : early + share * (value_at(self, time + 1) - early);
+}
+
+/* Solves u + delay(u) = time: moves the listener to u's whole part, and returns its fraction. */
+static inline double follow(window *delays, int64_t *listener, double time) {
+  double arrival = (double)*listener + value_at(delays, *listener);
+  while (arrival < time) {
+    double next = (double)(*listener + 1) + value_at(delays, *listener + 1);
+    if (next > time) return (time - arrival) / (next - arrival);
+    ++*listener;
+    arrival = next;
+  }
+  return 0;
+}
+
+int64_t blimp_course_listener(const blimp_course *self, double time) {
+  return (int64_t)floor(time - self->before.delay) - 1;
+}
+
+blimp_emission blimp_course_arriving(const blimp_course *self, int64_t *listener, double time) {
+  window fields[BLIMP_EMISSION_FIELDS];
+  for (size_t i = 0; i < BLIMP_EMISSION_FIELDS; i++) fields[i] = open_window(self, i);
+  double share = follow(&fields[DELAY], listener, time),
+         azimuth = value_at(&fields[AZIMUTH], *listener);
+  if (share > 0)
+    azimuth += share * remainder(value_at(&fields[AZIMUTH], *listener + 1) - azimuth, 360);
+  return (blimp_emission){.delay = value_between(&fields[DELAY], *listener, share),
+                          .gain = value_between(&fields[GAIN], *listener, share),
+                          .nearness = value_between(&fields[NEARNESS], *listener, share),
+                          .azimuth = azimuth,
+                          .elevation = value_between(&fields[ELEVATION], *listener, share)};
+}
+
+void blimp_course_arrivals(const blimp_course *self, int64_t *listener, int64_t time, size_t frames,
+                           double *delays, double *gains) {
+  window delay = open_window(self, DELAY), gain = open_window(self, GAIN);
+  int64_t emitted = *listener;
+  for (size_t n = 0; n < frames; n++) {
+    double share = follow(&delay, &emitted, (double)(time + (int64_t)n));
+    delays[n] = value_between(&delay, emitted, share);
+    gains[n] = value_between(&gain, emitted, share);
+  }
+  *listener = emitted;
 }

@@ -47,16 +47,15 @@ void blimp_course_restart(blimp_course *self, blimp_source source);
 bool blimp_course_extend(blimp_course *self, const double *azimuths, const double *elevations,
                          const double *distances, size_t frames, double goal);
 
-/* One listener's place in the course. Its times must not fall. */
-typedef struct {
-  int64_t emitted;         /* the latest emission to have arrived */
-  blimp_emission from, to; /* that one, and the next if it has been looked at */
-} blimp_listener;
+/* A listener is the time of the latest emission to have reached it. This is one for `time`, soon
+ * after a restart. Its later times must not fall, nor pass the end of the course. */
+int64_t blimp_course_listener(const blimp_course *self, double time);
 
-blimp_listener blimp_course_listener(const blimp_course *self, double time);
+/* The emission that arrives at `time`. */
+blimp_emission blimp_course_arriving(const blimp_course *self, int64_t *listener, double time);
 
-/* The emission that arrives at `time`, which the course must reach to. */
-blimp_emission blimp_course_arriving(const blimp_course *self, blimp_listener *listener,
-                                     double time);
+/* The same for each of some frames from `time` on, but only its delay and gain. */
+void blimp_course_arrivals(const blimp_course *self, int64_t *listener, int64_t time, size_t frames,
+                           double *delays, double *gains);
 
 #endif

@@ -8,17 +8,21 @@
 #include "core/threads.h"
 #include "math/special.h"
 
-enum { STENCIL = 4, MOST_IN_PASSING = 24 /* nodes */ };
+enum { STENCIL = 4, STRIP = 3 * BLIMP_VECTOR_STEP /* taps */, MOST_IN_PASSING = 24 /* nodes */ };
 
 /* Radians by which the top of the band turns from one node to the next. */
 static const double NODE_TURN = 0.14;
+
+/* Of the incident wave: a mode that stays below this in a strip is left out of it. */
+static const double NEGLIGIBLE = 1e-7;
 
 /* A sphere so large that its whole grid would pass this gets a coarser one. */
 static const double MOST_BYTES = 1e9;
 
 typedef struct {
   size_t order;
-  float *modes; /* [order + 1][length], each times 2n + 1 */
+  float *modes;     /* [order + 1][length], each times 2n + 1 */
+  size_t *sounding; /* how many modes each strip needs; the higher ones die sooner */
 } node;
 
 /* Node i is at a nearness of 1 - exp(-i step): closer together where the series converges slowly.
@@ -74,20 +78,24 @@ static bool fill_node(blimp_mode_grid *self, size_t index) {
   blimp_arena own = {0};
   node *made = blimp_arena_alloc(&own, 1, sizeof *made);
   float *modes = blimp_arena_alloc(&own, (order + 1) * self->length, sizeof *modes);
-  double *taps = modes ? blimp_alloc(self->length, sizeof *taps) : NULL;
+  size_t *sounding = blimp_arena_alloc(&own, self->length / STRIP + 1, sizeof *sounding);
+  double *taps = sounding ? blimp_alloc(self->length, sizeof *taps) : NULL;
   bool ok = taps && blimp_keep_going() &&
             blimp_sphere_sampler_load(self->sampler, -expm1(-(double)index * self->step), order);
   for (size_t n = 0; ok && n <= order; n++) {
     blimp_sphere_sampler_render(self->sampler, &(double){2 * (double)n + 1}, n, 1, self->shift,
                                 taps);
-    for (size_t i = 0; i < self->length; i++) modes[n * self->length + i] = (float)taps[i];
+    for (size_t i = 0; i < self->length; i++) {
+      modes[n * self->length + i] = (float)taps[i];
+      if (fabs(taps[i]) > NEGLIGIBLE) sounding[i / STRIP] = n + 1;
+    }
   }
   blimp_free(taps);
   if (!ok) {
     blimp_arena_free(&own);
     return false;
   }
-  *made = (node){order, modes};
+  *made = (node){.order = order, .modes = modes, .sounding = sounding};
   blimp_arena_merge(self->arena, &own);
   atomic_store(&self->nodes[index], made);
   return true;
@@ -118,8 +126,6 @@ blimp_grid_workspace blimp_grid_workspace_create(blimp_arena *arena, const blimp
                .stride = grid->length,
                .count = mics},
       .cosines = blimp_arena_alloc(arena, mics, sizeof(double)),
-      .older = blimp_arena_alloc(arena, mics, sizeof(double)),
-      .newer = blimp_arena_alloc(arena, mics, sizeof(double)),
       .legendre = blimp_arena_alloc(arena, weights, sizeof(float)),
       .weights = blimp_arena_alloc(arena, weights, sizeof(float))};
 }
@@ -153,20 +159,17 @@ static mixture mixture_at(const blimp_mode_grid *self, double place) {
   return mix;
 }
 
-/* Bonnet's recurrence, for every microphone at once. */
+/* Bonnet's recurrence. */
 static void find_legendre(blimp_grid_workspace *space, size_t order) {
   size_t mics = space->taps.count;
   for (size_t m = 0; m < mics; m++) {
-    space->older[m] = 0;
-    space->newer[m] = 1;
-  }
-  for (size_t n = 0; n <= order; n++) {
-    double share = (double)n / (double)(n + 1);
-    for (size_t m = 0; m < mics; m++) {
-      double present = space->newer[m];
+    double older = 0, present = 1;
+    for (size_t n = 0; n <= order; n++) {
+      double share = (double)n / (double)(n + 1),
+             next = (1 + share) * space->cosines[m] * present - share * older;
       space->legendre[n * mics + m] = (float)present;
-      space->newer[m] = (1 + share) * space->cosines[m] * present - share * space->older[m];
-      space->older[m] = present;
+      older = present;
+      present = next;
     }
   }
 }
@@ -179,10 +182,15 @@ void blimp_mode_grid_render(const blimp_mode_grid *self, double nearness,
   find_legendre(space, order);
   memset(space->taps.first, 0, mics * self->length * sizeof(float));
   for (size_t i = 0; i < mix.count; i++) {
-    blimp_rows modes = {
-        .first = mix.nodes[i]->modes, .stride = self->length, .count = mix.nodes[i]->order + 1};
+    const node *from = mix.nodes[i];
     float weight = (float)mix.weights[i];
-    for (size_t k = 0; k < modes.count * mics; k++) space->weights[k] = weight * space->legendre[k];
-    space->simd->combine(space->taps, space->weights, modes, self->length);
+    for (size_t k = 0; k < (from->order + 1) * mics; k++)
+      space->weights[k] = weight * space->legendre[k];
+    for (size_t tap = 0; tap < self->length; tap += STRIP) {
+      blimp_rows sums = {.first = space->taps.first + tap, .stride = self->length, .count = mics};
+      blimp_rows modes = {
+          .first = from->modes + tap, .stride = self->length, .count = from->sounding[tap / STRIP]};
+      space->simd->combine(sums, space->weights, modes, blimp_min(STRIP, self->length - tap));
+    }
   }
 }

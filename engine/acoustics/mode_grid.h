@@ -29,7 +29,6 @@ typedef struct {
   const blimp_kernels *simd;
   blimp_rows taps;           /* the result, a row a microphone */
   double *cosines;           /* of each one's angle from the source: the caller fills these in */
-  double *older, *newer;     /* Legendre polynomials of those */
   float *legendre, *weights; /* [mode][microphone] */
 } blimp_grid_workspace;
 

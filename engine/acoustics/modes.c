@@ -1,5 +1,7 @@
 #include "acoustics/modes.h"
 
+#include <float.h>
+
 #include "core/error.h"
 #include "core/numbers.h"
 #include "math/special.h"
@@ -24,15 +26,40 @@ static double complex next_ratio(double complex previous, size_t n, double x, do
   return (2 * (double)n - 1) * nearness - x * x * reciprocal(previous);
 }
 
-static void rigid_modes(double x, double nearness, size_t order, double complex *modes) {
-  double complex u = 0, t = 0, product = 1;
-  modes[0] = reciprocal(blimp_complex(1, x));
+enum { LANES = 16 /* frequencies at once, since each one's recurrence is a chain of divisions */ };
+
+/* B_n at x[k] goes to modes[n * stride + k], for k < count <= LANES. With u as in next_ratio, and t
+ * the same for a nearness of 1, B_n is the product of every u / t so far, over n + 1 - x^2 / t_n.
+ * The arrays hold x^2 / u and x^2 / t, in real arithmetic so that the loop vectorises. */
+static void rigid_modes(const double *x, size_t count, double nearness, size_t order,
+                        double complex *modes, size_t stride) {
+  double u_re[LANES], u_im[LANES], t_re[LANES], t_im[LANES], product_re[LANES], product_im[LANES];
+  for (size_t k = 0; k < count; k++) {
+    modes[k] = reciprocal(blimp_complex(1, x[k]));
+    /* What makes the first ratios nearness + i x and 1 + i x. */
+    u_re[k] = t_re[k] = product_im[k] = 0;
+    u_im[k] = t_im[k] = -x[k];
+    product_re[k] = 1;
+  }
   for (size_t n = 1; n <= order; n++) {
-    u = next_ratio(u, n, x, nearness);
-    t = next_ratio(t, n, x, 1);
-    double complex inverse = reciprocal(t);
-    product *= u * inverse;
-    modes[n] = product * reciprocal((double)n + 1 - x * x * inverse);
+    double odd = 2 * (double)n - 1, *row = (double *)(modes + n * stride);
+    for (size_t k = 0; k < count; k++) {
+      double square = x[k] * x[k];
+      double ur = odd * nearness - u_re[k], ui = -u_im[k], tr = odd - t_re[k], ti = -t_im[k];
+      double over_u = square / (ur * ur + ui * ui + DBL_MIN), over_t = 1 / (tr * tr + ti * ti);
+      u_re[k] = ur * over_u;
+      u_im[k] = -ui * over_u;
+      t_re[k] = square * tr * over_t;
+      t_im[k] = -square * ti * over_t;
+      double ratio_re = (ur * tr + ui * ti) * over_t, ratio_im = (ui * tr - ur * ti) * over_t;
+      double pr = product_re[k] * ratio_re - product_im[k] * ratio_im;
+      double pi = product_re[k] * ratio_im + product_im[k] * ratio_re;
+      product_re[k] = pr;
+      product_im[k] = pi;
+      double dr = (double)n + 1 - t_re[k], di = -t_im[k], over_d = 1 / (dr * dr + di * di);
+      row[2 * k] = (pr * dr + pi * di) * over_d;
+      row[2 * k + 1] = (pi * dr - pr * di) * over_d;
+    }
   }
 }
 
@@ -58,7 +85,26 @@ static void open_modes(double x, double nearness, size_t order, double complex *
 void blimp_modes_at(const blimp_sphere *sphere, double nearness, double frequency, size_t order,
                     double complex *modes) {
   double x = 2 * BLIMP_PI * frequency * sphere->radius / sphere->c;
-  (sphere->surface == BLIMP_RIGID ? rigid_modes : open_modes)(x, nearness, order, modes);
+  if (sphere->surface == BLIMP_RIGID)
+    rigid_modes(&x, 1, nearness, order, modes, 1);
+  else
+    open_modes(x, nearness, order, modes);
+}
+
+void blimp_modes_across(const blimp_sphere *sphere, double nearness, double spacing, size_t bins,
+                        size_t order, double complex *modes) {
+  for (size_t first = 0; first < bins; first += LANES) {
+    size_t count = blimp_min(LANES, bins - first);
+    double x[LANES];
+    for (size_t k = 0; k < count; k++)
+      x[k] = 2 * BLIMP_PI * spacing * (double)(first + k) * sphere->radius / sphere->c;
+    if (sphere->surface == BLIMP_RIGID) rigid_modes(x, count, nearness, order, modes + first, bins);
+    for (size_t k = 0; sphere->surface == BLIMP_OPEN && k < count; k++) {
+      double complex column[BLIMP_MAX_SPHERE_ORDER + 1];
+      open_modes(x[k], nearness, order, column);
+      for (size_t n = 0; n <= order; n++) modes[n * bins + first + k] = column[n];
+    }
+  }
 }
 
 void blimp_mode_weights(double cosine, size_t order, double *weights) {

@@ -29,6 +29,10 @@ static inline double blimp_nearness(const blimp_sphere *sphere, double distance)
 void blimp_modes_at(const blimp_sphere *sphere, double nearness, double frequency, size_t order,
                     double complex *modes);
 
+/* The same at frequencies 0, spacing, 2 spacing... as modes[order + 1][bins]. */
+void blimp_modes_across(const blimp_sphere *sphere, double nearness, double spacing, size_t bins,
+                        size_t order, double complex *modes);
+
 /* (2n + 1) P_n(cosine) for n up to `order`. */
 void blimp_mode_weights(double cosine, size_t order, double *weights);
 

@@ -3,12 +3,22 @@
 #include <string.h>
 
 #include "core/numbers.h"
-#include "math/special.h"
 
-enum { HOP = BLIMP_MOTION_HOP, KNOTS = BLIMP_MOTION_KNOTS };
+enum {
+  HOP = BLIMP_MOTION_HOP,
+  KNOTS = BLIMP_MOTION_KNOTS,
+  BEHIND = KNOTS / 2 - 1 /* knots before the one that begins a hop */
+};
 
 size_t blimp_motion_lead(size_t taps) {
-  return 2 * HOP - blimp_min(2 * HOP, taps / 2);
+  return KNOTS / 2 * HOP - blimp_min(KNOTS / 2 * HOP, taps / 2);
+}
+
+static double lagrange_share(size_t knot, double place) {
+  double share = 1;
+  for (size_t other = 0; other < KNOTS; other++)
+    if (other != knot) share *= (place - (double)other) / ((double)knot - (double)other);
+  return share;
 }
 
 blimp_moving_source *blimp_moving_source_create(blimp_arena *arena,
@@ -33,13 +43,15 @@ blimp_moving_source *blimp_moving_source_create(blimp_arena *arena,
       .answers = blimp_arena_alloc(arena, KNOTS * mics * HOP, sizeof(float))};
   if (arena->failed) return NULL;
   for (size_t m = 0; m < mics; m++) self->mics[m] = blimp_unit_vector(options->mics[m]);
-  for (size_t n = 0; n < HOP; n++) blimp_cubic_weights((double)n / HOP, self->shares[n]);
+  for (size_t n = 0; n < HOP; n++)
+    for (size_t k = 0; k < KNOTS; k++)
+      self->shares[k][n] = lagrange_share(k, BEHIND + (double)n / HOP);
   return self;
 }
 
-/* Knot k is the response at frame (k - 1) HOP. */
+/* Knot k is the response at frame (k - BEHIND) HOP. */
 static double knot_arrival(const blimp_moving_source *self, size_t knot) {
-  return ((double)knot - 1) * HOP - self->lateness;
+  return ((double)knot - BEHIND) * HOP - self->lateness;
 }
 
 void blimp_moving_source_wake(blimp_moving_source *self, blimp_source source, int64_t time) {
@@ -78,32 +90,38 @@ static void add_knot(blimp_moving_source *self) {
 
 /* Fills `frames` of the hop, from `first` on, with what touches the sphere then. */
 static void receive(blimp_moving_source *self, size_t first, size_t frames) {
-  for (size_t n = first; n < first + frames; n++, self->now++) {
-    blimp_emission at = blimp_course_arriving(&self->course, &self->ear, (double)self->now);
-    self->arrived[self->length + n] =
-        (float)(at.gain *
-                blimp_gliding_read(&self->reader, self->input, self->origin + self->now, at.delay));
+  double delays[HOP], gains[HOP];
+  blimp_course_arrivals(&self->course, &self->ear, self->now, frames, delays, gains);
+  for (size_t n = 0; n < frames; n++) {
+    double sound =
+        blimp_gliding_read(&self->reader, self->input, self->origin + self->now++, delays[n]);
+    self->arrived[self->length + first + n] = (float)(gains[n] * sound);
   }
 }
 
-/* Every knot's answer to the whole hop, of which a part may be stale: a product of matrices whose
- * rows are the input, each a sample later than the last. */
-static void answer(blimp_moving_source *self) {
-  size_t rows = KNOTS * self->space.taps.count;
+/* Every knot's answer to some frames of the hop, and to others in the same vectors, which may be
+ * stale. It is a product of matrices whose rows are the input, each a sample later than the last.
+ */
+static void answer(blimp_moving_source *self, size_t first, size_t frames) {
+  size_t rows = KNOTS * self->space.taps.count,
+         end = blimp_round_up(first + frames, BLIMP_VECTOR_STEP);
+  first -= first % BLIMP_VECTOR_STEP;
   memset(self->answers, 0, rows * HOP * sizeof(float));
   self->space.simd->combine(
-      (blimp_rows){.first = self->answers, .stride = HOP, .count = rows}, self->knots,
-      (blimp_rows){.first = self->arrived + 1, .stride = 1, .count = self->length}, HOP);
+      (blimp_rows){.first = self->answers + first, .stride = HOP, .count = rows}, self->knots,
+      (blimp_rows){.first = self->arrived + 1 + first, .stride = 1, .count = self->length},
+      end - first);
 }
 
-/* Between the knots, at frame `phase` of the hop. */
-static double interpolate(const blimp_moving_source *self, size_t mic, size_t phase) {
-  size_t mics = self->space.taps.count;
-  double sum = 0;
-  for (size_t k = 0; k < KNOTS; k++)
-    sum += self->shares[phase][k] *
-           self->answers[((self->knot_count + k) % KNOTS * mics + mic) * HOP + phase];
-  return sum;
+/* One microphone's sound between the knots, for some frames of the hop. */
+static void interpolate(const blimp_moving_source *self, size_t mic, size_t first, size_t frames,
+                        double *sound) {
+  memset(sound, 0, frames * sizeof *sound);
+  for (size_t k = 0; k < KNOTS; k++) {
+    const float *answers =
+        self->answers + ((self->knot_count + k) % KNOTS * self->space.taps.count + mic) * HOP;
+    for (size_t n = 0; n < frames; n++) sound[n] += self->shares[k][first + n] * answers[first + n];
+  }
 }
 
 void blimp_moving_source_run(blimp_moving_source *self, const double *weights, double *const *out,
@@ -113,11 +131,13 @@ void blimp_moving_source_run(blimp_moving_source *self, const double *weights, d
     span = blimp_min(frames - done, HOP - phase);
     while (self->knot_count < (size_t)self->now / HOP + KNOTS) add_knot(self);
     receive(self, phase, span);
-    answer(self);
-    for (size_t m = 0; m < self->space.taps.count; m++)
+    answer(self, phase, span);
+    for (size_t m = 0; m < self->space.taps.count; m++) {
+      double sound[HOP];
+      interpolate(self, m, phase, span, sound);
       for (size_t n = 0; n < span; n++)
-        out[m][first + done + n] +=
-            (weights ? weights[done + n] : 1) * interpolate(self, m, phase + n);
+        out[m][first + done + n] += (weights ? weights[done + n] : 1) * sound[n];
+    }
     if (phase + span == HOP)
       memmove(self->arrived, self->arrived + HOP, self->length * sizeof(float));
   }

@@ -1,5 +1,6 @@
 /* One source of a sphere, while it moves. Its delay glides with every sample. Its responses are
- * made every few frames, and their outputs interpolated cubically. */
+ * made every few frames, at knots, and their outputs go through Lagrange interpolation. That errs
+ * by about d^6 / 200 where the phase turns by d radians in a hop. */
 #ifndef BLIMP_ACOUSTICS_MOVING_SOURCE_H
 #define BLIMP_ACOUSTICS_MOVING_SOURCE_H
 
@@ -7,7 +8,7 @@
 #include "acoustics/mode_grid.h"
 #include "math/gliding_read.h"
 
-enum { BLIMP_MOTION_HOP = BLIMP_VECTOR_STEP, BLIMP_MOTION_KNOTS = 4 };
+enum { BLIMP_MOTION_HOP = 2 * BLIMP_VECTOR_STEP, BLIMP_MOTION_KNOTS = 6 };
 
 typedef struct {
   blimp_course course;
@@ -19,15 +20,14 @@ typedef struct {
   double lateness;         /* frames by which a response lags the arrival that it belongs to */
   int64_t origin;          /* the input's time at the course's time zero */
   int64_t now;             /* the course's time of the next output */
-  blimp_listener ear;      /* at that time */
-  blimp_listener scout;    /* at the newest knot */
+  int64_t ear, scout;      /* the course's listeners at that time, and at the newest knot */
   blimp_emission rendered; /* what the workspace holds the responses of */
   blimp_grid_workspace space;
   size_t knot_count; /* so far; each takes the place of the oldest */
   float *knots;      /* [tap, last first][knot][microphone] */
   float *arrived;    /* the `length` samples before this hop, and the hop */
   float *answers;    /* [knot][microphone][hop] */
-  double shares[BLIMP_MOTION_HOP][BLIMP_MOTION_KNOTS]; /* of each knot, oldest first */
+  double shares[BLIMP_MOTION_KNOTS][BLIMP_MOTION_HOP]; /* of each knot, oldest first */
 } blimp_moving_source;
 
 /* How far the course must run ahead of the output, with a kernel of that many taps. */

@@ -74,13 +74,10 @@ bool blimp_sphere_sampler_load(blimp_sphere_sampler *self, double nearness, size
   }
   self->nearness = nearness;
   self->order = order;
-  for (size_t k = 0; k < self->bins; k++) {
-    double complex modes[BLIMP_MAX_SPHERE_ORDER + 1];
-    blimp_modes_at(&self->sphere, nearness, self->rate * (double)k / (double)self->fft->size, order,
-                   modes);
-    for (size_t n = 0; n <= order; n++)
-      self->modes[n * self->bins + k] = modes[n] * self->kernel[k];
-  }
+  blimp_modes_across(&self->sphere, nearness, self->rate / (double)self->fft->size, self->bins,
+                     order, self->modes);
+  for (size_t n = 0; n <= order; n++)
+    for (size_t k = 0; k < self->bins; k++) self->modes[n * self->bins + k] *= self->kernel[k];
   return true;
 }
 

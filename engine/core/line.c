@@ -143,9 +143,3 @@ const double *blimp_line_at(const blimp_line *self, size_t channel, int64_t time
   const ring *store = atomic_load(&self->ring);
   return store->samples[channel] + index_of(store, time);
 }
-
-void blimp_line_frame(const blimp_line *self, int64_t time, double *values) {
-  const ring *store = atomic_load(&self->ring);
-  size_t at = index_of(store, time);
-  for (size_t c = 0; c < self->channels; c++) values[c] = store->samples[c][at];
-}

@@ -34,7 +34,4 @@ int64_t blimp_line_oldest(const blimp_line *self);
 /* `span` frames from `time` on. */
 const double *blimp_line_at(const blimp_line *self, size_t channel, int64_t time);
 
-/* Every channel at one time. */
-void blimp_line_frame(const blimp_line *self, int64_t time, double *values);
-
 #endif

@@ -35,7 +35,7 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
       self->tuner.tunable ? &self->tuner.prototype : NULL, index, processor->rate);
   parameter.crossfades = true;
   /* A design is for the hop before it, and serves the hop after. */
-  parameter.lead = (long)blimp_filter_hop(self) - (long)processor->latency;
+  parameter.lead = BLIMP_TUNING_HOP - (long)processor->latency;
   return parameter;
 }
 

@@ -7,11 +7,7 @@
 #include "filter/arrangement.h"
 #include "filter/methods.h"
 
-size_t blimp_filter_hop(const blimp_filter *filter) {
-  blimp_method method = filter->designer.options.method;
-  bool quick = method == BLIMP_LAGRANGE || method == BLIMP_IMPULSE || method == BLIMP_BILINEAR;
-  return quick ? 4 : BLIMP_LONGEST_TUNING_HOP;
-}
+enum { HOP = BLIMP_TUNING_HOP };
 
 static bool is_transposed(const blimp_tuner *tuner) {
   return tuner->tunable && !blimp_prototype_has(tuner->prototype.type, BLIMP_TUNING_Q);
@@ -38,7 +34,7 @@ void blimp_filter_post(const blimp_filter *filter, bool before_delivery) {
 
 static void rest_at(blimp_filter_runner *self, const double *values) {
   for (size_t i = 0; i < BLIMP_TUNINGS; i++)
-    for (size_t n = 0; n <= self->hop; n++) self->recent[i][n] = values[i];
+    for (size_t n = 0; n <= HOP; n++) self->recent[i][n] = values[i];
 }
 
 void blimp_filter_start(blimp_runner *runner) {
@@ -53,7 +49,6 @@ void blimp_filter_start(blimp_runner *runner) {
   if (!changes) return;
   blimp_mailbox_init(&self->systems, arena, sizeof(blimp_filter_message));
   self->cadence = blimp_cadence_create(filter->base.rate, runner->plan.block);
-  self->hop = blimp_filter_hop(filter);
   self->values = blimp_arena_channels(arena, BLIMP_TUNINGS, runner->plan.block);
   copy_tuner(&self->tuner, &filter->tuner);
   rest_at(self, runner->tracks->values);
@@ -129,15 +124,15 @@ static void end_hop(blimp_filter_runner *self) {
   double means[BLIMP_TUNINGS];
   bool still = !self->base.tracks->moving;
   for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
-    double *recent = self->recent[i], latest = recent[self->hop], sum = (recent[0] - latest) / 2;
-    for (size_t n = 1; n < self->hop; n++) sum += recent[n] - latest;
-    means[i] = latest + sum / (double)self->hop;
+    double *recent = self->recent[i], latest = recent[HOP], sum = (recent[0] - latest) / 2;
+    for (size_t n = 1; n < HOP; n++) sum += recent[n] - latest;
+    means[i] = latest + sum / HOP;
     still = still && means[i] == self->base.tracks->values[i];
     recent[0] = latest;
   }
   if (self->waiting || blimp_blend_is_full(&self->ensemble.blend)) return;
   /* A jump has waited for the end of this hop. */
-  tune(self, means, blimp_max((BLIMP_HOPS_A_FADE + 1) * self->hop, self->jump) - self->hop);
+  tune(self, means, blimp_max((BLIMP_HOPS_A_FADE + 1) * HOP, self->jump) - HOP);
   self->jump = 0;
   if (!still) return;
   rest_at(self, means);
@@ -152,17 +147,17 @@ static void run_tuning(blimp_filter_runner *self, const double *x, double *out, 
   }
   for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
     size_t jump = blimp_track_jump(tracks, i);
-    for (size_t n = 0; jump && n <= self->hop; n++) self->recent[i][n] = tracks->values[i];
+    for (size_t n = 0; jump && n <= HOP; n++) self->recent[i][n] = tracks->values[i];
     self->jump = blimp_max(self->jump, jump);
     blimp_track_fill(tracks, i, self->values[i], frames);
   }
   for (size_t done = 0, span; done < frames; done += span) {
-    size_t phase = ((size_t)tracks->time + done) % self->hop;
-    span = blimp_min(frames - done, self->hop - phase);
+    size_t phase = ((size_t)tracks->time + done) % HOP;
+    span = blimp_min(frames - done, HOP - phase);
     for (size_t i = 0; i < BLIMP_TUNINGS; i++)
       for (size_t n = 0; n < span; n++) self->recent[i][1 + phase + n] = self->values[i][done + n];
     blimp_ensemble_run(&self->ensemble, x + done, out + done, span);
-    if (phase + span == self->hop) end_hop(self);
+    if (phase + span == HOP) end_hop(self);
   }
 }
 

@@ -10,7 +10,9 @@
 #include "filter/ensemble.h"
 #include "filter/prototype.h"
 
-enum { BLIMP_LONGEST_TUNING_HOP = 16 };
+/* Frames from one design to the next while a parameter moves. The state meets the parameter in
+ * steps of this length; at 16 their images reach -67 dB, where a resonance passes one. */
+enum { BLIMP_TUNING_HOP = 4 };
 
 /* All that the audio thread needs to design the filter for other values of its parameters. */
 typedef struct {
@@ -47,11 +49,10 @@ typedef struct {
   blimp_cadence cadence;
   /* Moving parameters. */
   blimp_tuner tuner;
-  size_t hop;  /* frames from one design to the next */
   size_t jump; /* the length of the next design's fade, if a parameter has jumped */
   bool tuning; /* the newest design is not yet that of the parameters at rest */
-  double recent[BLIMP_TUNINGS][BLIMP_LONGEST_TUNING_HOP + 1]; /* the last hop's end, and this hop */
-  double **values;                                            /* a block of each */
+  double recent[BLIMP_TUNINGS][BLIMP_TUNING_HOP + 1]; /* the last hop's end, and this hop */
+  double **values;                                    /* a block of each */
 } blimp_filter_runner;
 
 /* The system of its prototype, tuned otherwise. */
@@ -62,8 +63,6 @@ bool blimp_tuner_system(const blimp_tuner *tuner, const blimp_prototype *prototy
  */
 bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer,
                         const double *values, blimp_design *design);
-
-size_t blimp_filter_hop(const blimp_filter *filter);
 
 void blimp_filter_start(blimp_runner *runner);
 void blimp_filter_run(blimp_runner *runner, const double *const *in, double *const *out,

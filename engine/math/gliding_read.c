@@ -36,10 +36,8 @@ double blimp_gliding_read(const blimp_gliding_reader *self, const blimp_line *li
   if (delay == (double)whole) return *blimp_line_at(line, 0, time - whole);
   if (whole < BLIMP_FULL_DELAY) return read_near(line, time, delay);
   const double *x = blimp_line_at(line, 0, time - whole - WIDTH / 2);
-  double position = (delay - (double)whole) * PHASES, weights[4], sum = 0;
+  double position = (delay - (double)whole) * PHASES, weights[4];
   size_t phase = (size_t)position;
   blimp_cubic_weights(position - (double)phase, weights);
-  for (size_t i = 0; i < 4; i++)
-    sum += weights[i] * self->simd->dot(x, self->phases + (phase + i) * WIDTH, WIDTH);
-  return sum;
+  return self->simd->mixed_dot(x, self->phases + phase * WIDTH, weights, WIDTH);
 }

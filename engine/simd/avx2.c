@@ -51,4 +51,5 @@ const blimp_kernels blimp_avx2_kernels = {.name = "avx2",
                                           .dot = dot,
                                           .combine = blimp_avx2_combine,
                                           .single_spectra = &blimp_avx2_single,
-                                          .double_spectra = &spectra};
+                                          .double_spectra = &spectra,
+                                          .mixed_dot = mixed_dot};

@@ -54,4 +54,5 @@ const blimp_kernels blimp_avx512_kernels = {.name = "avx512",
                                             .dot = dot,
                                             .combine = blimp_avx512_combine,
                                             .single_spectra = &blimp_avx512_single,
-                                            .double_spectra = &spectra};
+                                            .double_spectra = &spectra,
+                                            .mixed_dot = mixed_dot};

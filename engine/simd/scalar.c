@@ -51,6 +51,12 @@ static double dot(const double *a, const double *b, size_t count) {
   return sum;
 }
 
+static double mixed_dot(const double *x, const double *rows, const double *weights, size_t count) {
+  double sum = 0;
+  for (size_t i = 0; i < 4; i++) sum += weights[i] * dot(x, rows + i * count, count);
+  return sum;
+}
+
 static const blimp_spectral_kernels spectra = SPECTRAL_KERNELS;
 
 const blimp_kernels blimp_scalar_kernels = {.name = "scalar",
@@ -59,4 +65,5 @@ const blimp_kernels blimp_scalar_kernels = {.name = "scalar",
                                             .dot = dot,
                                             .combine = blimp_scalar_combine,
                                             .single_spectra = &blimp_scalar_single,
-                                            .double_spectra = &spectra};
+                                            .double_spectra = &spectra,
+                                            .mixed_dot = mixed_dot};

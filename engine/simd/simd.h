@@ -60,6 +60,9 @@ typedef struct {
   double (*dot)(const double *a, const double *b, size_t count);
   blimp_combine_function *combine;
   const blimp_spectral_kernels *single_spectra, *double_spectra;
+  /* The sum of weights[i] rows[i * count + n] x[n] over i < 4; count is a multiple of
+   * BLIMP_VECTOR_STEP. */
+  double (*mixed_dot)(const double *x, const double *rows, const double *weights, size_t count);
 } blimp_kernels;
 
 /* The fastest table, or the one that BLIMP_SIMD names. The first call is not for the

@@ -103,3 +103,13 @@ static double dot(const double *a, const double *b, size_t count) {
   for (; n < count; n++) sum += a[n] * b[n];
   return sum;
 }
+
+static double mixed_dot(const double *x, const double *rows, const double *weights, size_t count) {
+  vector sum = {0};
+  for (size_t n = 0; n < count; n += LANES) {
+    vector early = weights[0] * load(rows + n) + weights[1] * load(rows + count + n);
+    vector late = weights[2] * load(rows + 2 * count + n) + weights[3] * load(rows + 3 * count + n);
+    sum += (early + late) * load(x + n);
+  }
+  return total(sum);
+}
