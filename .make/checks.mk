@@ -57,10 +57,12 @@ run-lint: $(CHECKED:%.c=$(BUILD)/lint/%.ok)
 $(BUILD)/lint/engine/simd/avx%: FILE_FLAGS = $(AVX512_FLAGS)
 $(BUILD)/lint/tests/%: FILE_FLAGS = -Itests -Ibindings
 $(BUILD)/lint/examples/%: FILE_FLAGS = -I$(BUILD)/lint
-$(BUILD)/lint/examples/weighting.ok: $(BUILD)/lint/blimp/blimp.h
+$(BUILD)/lint/tests/release/%: FILE_FLAGS = -I$(BUILD)/lint
+$(BUILD)/lint/examples/weighting.ok $(BUILD)/lint/tests/release/program.ok: $(BUILD)/lint/blimp/blimp.h
 $(BUILD)/lint/blimp/blimp.h: $(HEADERS:%=engine/%)
-	@mkdir -p $(@D)
-	@printf '#include "%s"\n' $(HEADERS) > $@
+	@mkdir -p $(addprefix $(@D)/,$(sort $(dir $(HEADERS))))
+	@for header in $(HEADERS); do echo "#include <$$header>" > $(@D)/$$header; done
+	@printf '#include <%s>\n' $(HEADERS) > $@
 
 $(BUILD)/lint/%.ok: %.c $(filter %.h %.inc,$(C_FILES)) .clang-tidy
 	@mkdir -p $(@D)

@@ -6,7 +6,8 @@ override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 LIBDIR ?= $(PREFIX)/lib
 LUADIR ?= $(LIBDIR)/lua/5.4
 VERSION := $(shell sed -n 's/.*BLIMP_VERSION "\(.*\)"/\1/p' engine/core/version.h)
-SONAME := libblimp.so.$(firstword $(subst ., ,$(VERSION)))
+# Raise it when a public struct grows: sources go on compiling, but binaries must be built again.
+SONAME := libblimp.so.1
 HEADERS := $(filter %.h,$(file <engine/public.txt))
 DISTRIBUTED := Makefile README.md bindings docs engine examples scripts tests .ci .make \
   .clang-format .clang-tidy .gitignore .luacheckrc .luarc.json

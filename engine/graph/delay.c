@@ -17,8 +17,9 @@ static const double TOP_SPEED = 0.5;
 typedef struct {
   blimp_processor base;
   blimp_kernel sinc;
-  double most;           /* that it was told to make room for, or 0 */
-  blimp_delay_taps taps; /* for its present value, with the latency */
+  blimp_gliding_reader reader; /* from when it may first have to glide */
+  double most;                 /* that it was told to make room for, or 0 */
+  blimp_delay_taps taps;       /* for its present value, with the latency */
 } delay;
 
 /* One place at which the line is read. */
@@ -31,7 +32,6 @@ typedef struct {
 typedef struct {
   blimp_runner base;
   const blimp_kernels *simd;
-  blimp_gliding_reader reader; /* from when it may first have to glide */
   blimp_line *line;
   blimp_blend blend;
   tap voices[BLIMP_MAX_VOICES]; /* the newest follows the parameter, unless a jump is waiting */
@@ -53,7 +53,6 @@ static void start(blimp_runner *runner) {
   blimp_plan plan = runner->plan;
   blimp_tracks_start(runner);
   self->simd = blimp_simd();
-  if (design->base.settings->signal) self->reader = blimp_gliding_reader_create();
   size_t spare = plan.fixed ? 0 : blimp_line_spare_reach(design->base.rate, 1);
   self->line =
       blimp_line_create(&runner->arena, 1, blimp_max(reach_for(design), spare + BLIMP_SINC_WIDTH),
@@ -65,11 +64,17 @@ static void start(blimp_runner *runner) {
   self->work = blimp_arena_channels(&runner->arena, 2, plan.block);
 }
 
+static void design_taps(const delay *self, double length, blimp_delay_taps *taps) {
+  if (blimp_is_short_delay(length))
+    blimp_short_delay_design(&self->reader, length, taps);
+  else
+    blimp_delay_design(&self->sinc, length, taps);
+}
+
 static void read_still(const delay_runner *self, tap *voice, int64_t time, double *out,
                        size_t frames) {
   blimp_delay_taps *taps = &voice->taps;
-  if (!voice->designed)
-    blimp_delay_design(&((const delay *)self->base.processor)->sinc, voice->length, taps);
+  if (!voice->designed) design_taps((const delay *)self->base.processor, voice->length, taps);
   voice->designed = true;
   size_t before = taps->count - 1;
   const double *x = blimp_line_at(self->line, 0, time - (int64_t)(taps->first + before)) + before;
@@ -83,10 +88,11 @@ static void read_still(const delay_runner *self, tap *voice, int64_t time, doubl
 
 static void read_gliding(const delay_runner *self, const double *lengths, int64_t time, double *out,
                          size_t frames) {
-  double latency = (double)self->base.processor->latency;
+  const delay *design = (const delay *)self->base.processor;
+  double latency = (double)design->base.latency;
   blimp_range held = {0, (double)(blimp_line_reach(self->line) - BLIMP_SINC_WIDTH / 2)};
   for (size_t n = 0; n < frames; n++)
-    out[n] = blimp_gliding_read(&self->reader, self->line, time + (int64_t)n,
+    out[n] = blimp_gliding_read(&design->reader, self->line, time + (int64_t)n,
                                 blimp_clamp(lengths[n] + latency, held));
 }
 
@@ -138,7 +144,8 @@ static void run(blimp_runner *runner, const double *const *in, double *const *ou
 static size_t tail(const blimp_processor *processor) {
   const blimp_delay_taps *taps = &((const delay *)processor)->taps;
   if (!processor->settings->signal) return taps->first + taps->count - 1;
-  return (size_t)longest(processor) + processor->latency + BLIMP_SINC_WIDTH / 2;
+  return blimp_max((size_t)longest(processor) + processor->latency, BLIMP_FULL_DELAY) +
+         BLIMP_SINC_WIDTH / 2;
 }
 
 static bool response(const blimp_processor *processor, const blimp_query *query,
@@ -150,9 +157,9 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
-/* The least length at which the latency leaves room for the whole kernel. */
+/* The least length at which every fraction is flat, with the latency that it has. */
 static double shortest_fraction(const blimp_processor *processor) {
-  return (double)(BLIMP_FULL_DELAY - processor->latency);
+  return fmax(BLIMP_SHORTEST_FLAT_DELAY - (double)processor->latency, 0);
 }
 
 static blimp_parameter declare(const blimp_processor *processor, size_t index) {
@@ -186,24 +193,23 @@ static bool check_room(const delay *self) {
     least = fmax(setting->bounds.low * factor, 0);
     needed = isinf(setting->bounds.low) ? 0 : blimp_gliding_latency(least);
   }
-  if (needed <= self->base.latency) return true;
-  return blimp_fail(
-      "to be flat at %.7g samples, the delay needs %zu samples of latency, but has %zu. "
-      "Reserve them with 'min_seconds' when it is built",
-      least, needed, self->base.latency);
+  if (needed <= self->base.latency || least >= shortest_fraction(&self->base)) return true;
+  return blimp_fail("%.7g samples cannot be flat with a latency of %zu. Build the delay with "
+                    "'min_seconds', which reserves more",
+                    least, self->base.latency);
 }
 
 static bool retune(blimp_processor *processor) {
   delay *self = (delay *)processor;
   if (!check_room(self)) return false;
-  for (blimp_runner *runner = processor->runners; runner; runner = runner->next) {
-    delay_runner *user = (delay_runner *)runner;
-    if (runner->plan.fixed) continue;
-    if (!blimp_line_reserve(user->line, reach_for(self))) return false;
-    if (!user->reader.phases) user->reader = blimp_gliding_reader_create();
-  }
-  blimp_delay_design(&self->sinc, blimp_parameter_value(processor, 0) + (double)processor->latency,
-                     &self->taps);
+  for (blimp_runner *runner = processor->runners; runner; runner = runner->next)
+    if (!runner->plan.fixed && !blimp_line_reserve(((delay_runner *)runner)->line, reach_for(self)))
+      return false;
+  double length = blimp_parameter_value(processor, 0) + (double)processor->latency;
+  bool may_glide =
+      processor->runners || processor->settings->signal || blimp_is_short_delay(length);
+  if (may_glide && !self->reader.phases) self->reader = blimp_gliding_reader_create();
+  design_taps(self, length, &self->taps);
   return true;
 }
 

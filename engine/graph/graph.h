@@ -37,7 +37,7 @@ blimp_processor *blimp_matrix_create(const double *gains, size_t inputs, size_t 
 typedef struct {
   blimp_setting length; /* its one parameter */
   double most;          /* to make room for, or 0. A signal whose bounds are not known needs it. */
-  /* A fraction below BLIMP_FULL_DELAY needs latency, which cannot be added later. */
+  /* A fraction below BLIMP_FULL_DELAY is exact only with latency, which cannot be added later. */
   bool reserves_latency;
   double least; /* to reserve it for */
   double rate;

@@ -18,7 +18,8 @@ static void fill_table(void) {
 blimp_gliding_reader blimp_gliding_reader_create(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, fill_table);
-  return (blimp_gliding_reader){.simd = blimp_simd(), .phases = table[0]};
+  return (blimp_gliding_reader){
+      .simd = blimp_simd(), .phases = table[0], .short_kernels = blimp_short_delay_kernels()};
 }
 
 static double read_near(const blimp_line *line, int64_t time, double delay) {
@@ -30,14 +31,42 @@ static double read_near(const blimp_line *line, int64_t time, double delay) {
   return sum;
 }
 
+/* The first of the four rows around a position, and their weights. */
+static const double *rows_around(const double *rows, double position, double weights[4]) {
+  size_t row = (size_t)position;
+  blimp_cubic_weights(position - (double)row, weights);
+  return rows + row * WIDTH;
+}
+
+static const double *short_rows(const blimp_gliding_reader *self, double delay, double weights[4]) {
+  return rows_around(self->short_kernels,
+                     (delay - BLIMP_SHORTEST_FLAT_DELAY) * BLIMP_SHORT_DELAY_PHASES, weights);
+}
+
 double blimp_gliding_read(const blimp_gliding_reader *self, const blimp_line *line, int64_t time,
                           double delay) {
   int64_t whole = (int64_t)delay;
   if (delay == (double)whole) return *blimp_line_at(line, 0, time - whole);
-  if (whole < BLIMP_FULL_DELAY) return read_near(line, time, delay);
-  const double *x = blimp_line_at(line, 0, time - whole - WIDTH / 2);
-  double position = (delay - (double)whole) * PHASES, weights[4];
-  size_t phase = (size_t)position;
-  blimp_cubic_weights(position - (double)phase, weights);
-  return self->simd->mixed_dot(x, self->phases + phase * WIDTH, weights, WIDTH);
+  if (whole < BLIMP_SHORTEST_FLAT_DELAY) return read_near(line, time, delay);
+  double weights[4];
+  const double *rows = whole < BLIMP_FULL_DELAY
+                           ? short_rows(self, delay, weights)
+                           : rows_around(self->phases, (delay - (double)whole) * PHASES, weights);
+  if (whole < BLIMP_FULL_DELAY) whole = BLIMP_FULL_DELAY;
+  return self->simd->mixed_dot(blimp_line_at(line, 0, time - whole - WIDTH / 2), rows, weights,
+                               WIDTH);
+}
+
+bool blimp_is_short_delay(double delay) {
+  return delay > BLIMP_SHORTEST_FLAT_DELAY && blimp_delay_latency(delay) > 0;
+}
+
+void blimp_short_delay_design(const blimp_gliding_reader *self, double delay,
+                              blimp_delay_taps *taps) {
+  double weights[4];
+  const double *rows = short_rows(self, delay, weights);
+  *taps = (blimp_delay_taps){.count = WIDTH};
+  for (size_t i = 0; i < 4; i++)
+    for (size_t j = 0; j < WIDTH; j++)
+      taps->taps[WIDTH - 1 - j] += weights[i] * rows[i * WIDTH + j];
 }

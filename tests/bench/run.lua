@@ -3,8 +3,19 @@ package.path = "tests/?.lua;" .. package.path
 local files = require "support.files"
 local harness = require "bench.harness"
 
-local SECTIONS =
-  {"files", "blocks", "array", "room", "filters", "live", "scaling", "sparse", "kernels"}
+local SECTIONS = {
+  "files",
+  "blocks",
+  "array",
+  "room",
+  "filters",
+  "motion",
+  "rest",
+  "live",
+  "scaling",
+  "sparse",
+  "kernels",
+}
 
 local processor = (files.read("/proc/cpuinfo") or ""):match("model name%s*: ([^\n]*)") or "unknown"
 print(("%s on %s"):format(harness.run("blimp --version"):gsub("\n", ""), processor))

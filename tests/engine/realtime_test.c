@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "acoustics/sphere.h"
+#include "blep/oscillator.h"
 #include "convolve/convolver.h"
 #include "core/threads.h"
 #include "filter/filter.h"
@@ -106,7 +107,7 @@ void __wrap_blimp_player_run(void *player, const float *const *in, float *const 
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-enum { GAIN, DELAY, FILTER, SPARSE, MULTIRATE, SPHERE, SINGLE, DOUBLE, STAGES };
+enum { GAIN, DELAY, FILTER, SPARSE, MULTIRATE, SPHERE, SINGLE, DOUBLE, SWEPT, STAGES };
 
 static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
   blimp_analog system;
@@ -132,6 +133,9 @@ static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
       blimp_convolver_create(response, &(blimp_convolver_options){1, 1, NULL, BLIMP_SINGLE, 0});
   stages[DOUBLE] =
       blimp_convolver_create(response, &(blimp_convolver_options){1, 1, NULL, BLIMP_DOUBLE, 0});
+  stages[SWEPT] = blimp_filter_from_prototype(
+      &(blimp_prototype){.type = BLIMP_PEAK, .frequency = 900, .q = 1, .db = 3},
+      &(blimp_filter_options){.method = BLIMP_LEAST_SQUARES, .rate = 48000});
   for (size_t i = 0; i < STAGES; i++) assert_non_null(blimp_processor_adopt(arena, stages[i]));
 }
 
@@ -145,6 +149,29 @@ static void change_everything(blimp_processor **stages, double step) {
   assert_true(blimp_sparse_set(stages[SPARSE], (double complex[]){step, 1}) &&
               blimp_sparse_set(stages[MULTIRATE], (double complex[]){step, 1}));
   assert_true(blimp_sphere_move(stages[SPHERE], &(blimp_source){{30 * step, 0}, 5 * step}));
+}
+
+/* Two of the signals also leave their parameter's range. */
+static void give_signals(blimp_arena *arena, blimp_processor **stages, double step) {
+  static const struct {
+    size_t stage, parameter;
+    double offset, gain;
+  } targets[] = {{GAIN, 0, 0, 1e-6},
+                 {DELAY, 0, 900, 800},
+                 {SWEPT, BLIMP_TUNING_FREQUENCY, 9000, 20000},
+                 {SPHERE, BLIMP_SOURCE_ELEVATION, 0, 100},
+                 {SPHERE, BLIMP_SOURCE_DISTANCE, 2, 1}};
+  for (size_t i = 0; i < sizeof targets / sizeof *targets; i++) {
+    blimp_oscillator_options wave = {
+        .rate = 48000,
+        .settings = {.frequency = step, .gain = targets[i].gain, .offset = targets[i].offset}};
+    blimp_change change = {.index = targets[i].parameter,
+                           .setting.signal =
+                               blimp_processor_adopt(arena, blimp_oscillator_create(&wave))};
+    assert_true(blimp_parameters_set(stages[targets[i].stage], &change, 1));
+  }
+  assert_true(blimp_convolver_set(
+      stages[SINGLE], blimp_buffer_adopt(arena, random_buffer(1, 9000 * (size_t)step, 3)), 0));
 }
 
 /* On the JACK server that with_jack.sh starts. */
@@ -167,6 +194,7 @@ static void the_callback_neither_allocates_nor_locks(void **state) {
     for (int step = 1; blimp_stream_read_stats(stream, false).frames < 70000;
          step = step % 20 + 1) {
       change_everything(stages, step);
+      if (step % 2 == 0) give_signals(&arena, stages, step);
       if (step == 10) assert_true(blimp_stream_swap(stream, chain, 0.01));
       blimp_sleep(0.03);
       assert_true(blimp_stream_poll(stream));

@@ -34,6 +34,17 @@ static void fir_equals_scalar(void **state) {
     }
 }
 
+static void mixed_dot_equals_four_dots(void **state) {
+  const blimp_kernels *kernels = table_under_test(state);
+  for (size_t count = BLIMP_VECTOR_STEP; count <= 64; count += BLIMP_VECTOR_STEP) {
+    double *x = random_doubles(count, 1), *rows = random_doubles(4 * count, 2),
+           *weights = random_doubles(4, 3), wanted = 0;
+    for (size_t n = 0; n < 4 * count; n++) wanted += weights[n / count] * rows[n] * x[n % count];
+    assert_below(fabs(wanted - kernels->mixed_dot(x, rows, weights, count)), 1e-13);
+    free(x), free(rows), free(weights);
+  }
+}
+
 static void sections_equal_scalar(void **state) {
   const blimp_kernels *vector = table_under_test(state), *scalar = blimp_simd_named("scalar");
   for (size_t count = 1; count <= 33; count++) {
@@ -141,6 +152,7 @@ static void combine_equals_scalar(void **state) {
 
 static int test_table(char *name) {
   const struct CMUnitTest tests[] = {cmocka_unit_test_prestate(fir_equals_scalar, name),
+                                     cmocka_unit_test_prestate(mixed_dot_equals_four_dots, name),
                                      cmocka_unit_test_prestate(sections_equal_scalar, name),
                                      cmocka_unit_test_prestate(spectra_convolve, name),
                                      cmocka_unit_test_prestate(bins_have_their_frequencies, name),

@@ -1,6 +1,7 @@
 local blimp = require "blimp"
 local check = require "support.check"
 local files = require "support.files"
+local release = require "support.release"
 
 local MAKE = "env -u MAKEFLAGS -u MAKELEVEL -u BUILD make -s CFLAGS=-O0"
 
@@ -40,12 +41,30 @@ describe("an installed blimp #plain", function()
     assert.are.equal(2000, blimp.read(folder .. "weighted.wav"):frames())
   end
 
+  local function run_released_programs(prefix)
+    local folder, program, headers = files.folder(), release.program()
+    files.write(folder .. "api.c", program)
+    files.write(folder .. "program.c", files.read("tests/release/program.c"))
+    local out = run(folder, "prefix=" .. files.quote(prefix) .. [[;
+      for source in api.c program.c; do
+        eval "cc -Wall -Werror $source $(PKG_CONFIG_PATH=$prefix/lib/pkgconfig \
+          pkg-config --cflags --libs blimp)"
+        LD_LIBRARY_PATH="$prefix/lib" ./a.out
+      done; test ! -e "$prefix/include/blimp/core/tracks.h"]])
+    assert.are.equal(60, headers)
+    assert.are.equal(
+      "chain 3.000\nset -6.000\ncrossfade 3.000 4.000\noscillator 0.700\ngliding 0.000 1.000\n",
+      out
+    )
+  end
+
   it("comes from the archive, which also makes a Debian package", function()
     local folder = files.folder()
     local commands = [[tar xf %s; cd blimp-*; %s install PREFIX='%swith space'; %s deb
       mv build/*.deb ../b.deb; cd ..; rm -r blimp-*]]
     run(folder, commands:format(archive, MAKE, folder, MAKE))
     use(folder .. "with space")
+    run_released_programs(folder .. "with space")
     check.holds(
       run(folder, "dpkg-deb --field b.deb Depends"),
       "libsndfile1",

@@ -78,13 +78,4 @@ describe("the public headers", function()
       assert.is_falsy(public and private, file .. " includes " .. header)
     end
   end)
-
-  it("are still all that release 0.1 installed", function()
-    local count = 0
-    for header in pairs(headers_in("tests/release/headers.txt")) do
-      assert.is_true(PUBLIC[header], header)
-      count = count + 1
-    end
-    assert.are.equal(60, count)
-  end)
 end)

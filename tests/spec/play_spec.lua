@@ -86,6 +86,27 @@ describe("blimp play", function()
     end
   end)
 
+  it("aligns a long FIR by its peak, and switches to it or reloads it with no hole", function()
+    local folder, fir = folder_with {["a.lua"] = "return blimp.gain {}"}, blimp.buffer {frames = 65536}
+    fir:set(32769, 1)
+    fir:set(65536, 1e-9)
+    local input = blimp.noise {gain = 0.5}:process(250000)
+    blimp.write(folder .. "fir.wav", fir)
+    blimp.write(folder .. "in.wav", input)
+    local result = jack.shell(
+      folder,
+      [[
+      record 3 PortAudio:out_0 &
+      { until [ -e rec.wav ]; do sleep 0.01; done; sleep 1.1; printf 2
+        sleep 0.5; touch fir.wav; sleep 0.5; printf b; sleep 0.4; printf 1; sleep 0.8; printf q; } |
+        blimp play a.lua fir.wav in.wav]]
+    )
+    check.holds(result.err, "reloaded fir.wav")
+    local heard = blimp.read(folder .. "rec.wav"):slice(43201, 144000)
+    local offset = jack.offset(heard, input)
+    check.below(check.difference(input:slice(offset + 1, offset + heard:frames()), heard), -100)
+  end)
+
   it("shows a status line, and restores the terminal on every exit", function()
     local folder = folder_with {["c.lua"] = "return blimp.gain {gain = 3}"}
     local result = jack.shell(

@@ -5,6 +5,7 @@ describe("every processor", function()
   for _, property in ipairs {
     "is linear",
     "is independent of the block size",
+    "is so when it is set on the way",
     "reports the response that it has",
     "falls silent without subnormal numbers",
     "is stable if its analog system is",

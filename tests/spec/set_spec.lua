@@ -17,7 +17,7 @@ describe("set", function()
         end,
       }
       :channel(2)
-    check.below(check.splatter(output:slice(2400, 23000)), -80)
+    check.below(check.clicks(output:slice(2400, 23000)), -80)
     local wanted = blimp.render {input = tone, chain = settled, tail = false}
     check.below(
       check.difference(wanted:slice(20000, 23000), output:slice(20000, 23000)),
@@ -94,7 +94,8 @@ describe("set", function()
         swept:set {frequency = 200 * 40 ^ math.min(2 * time, 1), q = math.max(4 - 8 * time, 0.3)}
       end,
     }
-    check.below(check.splatter(output:slice(2400, 23000)), -80)
+    check.below(check.clicks(output:slice(2400, 23000)), -80)
+    check.below(check.splatter(output:slice(2400, 23000), 1000, 300, 20), -80)
   end)
 
   it("glides an oscillator to its new frequency and level", function()
@@ -106,7 +107,7 @@ describe("set", function()
         if time > 0.1 then oscillator:set {frequency = 1000, gain = 0.5} end
       end,
     }
-    check.below(check.splatter(output), -80)
+    check.below(check.clicks(output), -80)
     check.near(check.db(0.5 * 2400), output:slice(19201):spectrum {1000}.db[1], 1e-6)
   end)
 

@@ -282,7 +282,7 @@ describe("a sparse convolver", function()
           if time > 0.1 and time < 0.2 then convolver:set {weights = {1, -0.5, 1}} end
         end,
       }
-      check.below(check.splatter(output:slice(2400, 23000)), -80)
+      check.below(check.clicks(output:slice(2400, 23000)), -80)
       check.below(check.difference(check.sine(1000, 4800, -0.5), output:slice(14401, 19200)), -70)
       check.fails(function() convolver:set {weights = {1}} end, "3 taps")
     end

@@ -79,13 +79,50 @@ describe("a stream", function()
       for i = 1, 22 do stream:swap(chains[i %% 4 + 1]):wait(0.15) end]]):format(TONE),
       2
     )
-    check.below(check.splatter(heard:channel(1)) - check.db(0.5), -80)
+    check.below(check.clicks(heard:channel(1)) - check.db(0.5), -80)
     local least = 1
     for at = 1, 95000, 480 do
       least = math.min(least, heard:slice(at, at + 479):peak())
     end
     check.below(least, 0.3)
     check.below(0.45, heard:peak())
+  end)
+
+  it("swaps a chain for an equal one with no change to be heard", function()
+    local make = [[blimp.chain {
+      blimp.delay {seconds = 0.5},
+      blimp.eq {filters = {{frequency = 40, q = 5, db = 9}}},
+      blimp.gain {gain = blimp.oscillator {shape = "sine", frequency = 3, gain = 0.2, offset = 0.5}},
+      blimp.sphere {mics = "head", source = {
+        azimuth = blimp.envelope {points = {{0, 0}, {9, 999}}}, distance = 0.5}},
+      blimp.convolver {ir = blimp.noise {channels = 2, gain = 0.01}:process(20000)}}]]
+    local generator = [[blimp.parallel {blimp.noise {gain = 0.2},
+      blimp.oscillator {frequency = 123.4, gain = 0.2}}]]
+    for _, case in ipairs {
+      {make, "blimp.noise {gain = 0.5}:process(200000)"},
+      {("blimp.chain {%s, %s}"):format(generator, make), "nil"},
+    } do
+      local heard = jack.record(
+        ([[
+        local function make() return %s end
+        local stream = blimp.stream {chain = make(), input = %s}:start()
+        for _ = 1, 12 do stream:swap(make()):wait(0.2) end]]):format(case[1], case[2]),
+        2
+      ):slice(38401, 96000)
+      local chain, input = load(("return %s, %s"):format(case[1], case[2]))()
+      local wanted = blimp.render {chain = chain, input = input, seconds = 4}
+      local offset = jack.offset(heard, wanted)
+      check.below(check.difference(wanted:slice(offset + 1, offset + heard:frames()), heard), -90)
+    end
+  end)
+
+  it("stops with an error when a signal is NaN", function()
+    local result = run([[
+      local stages = {blimp.envelope {points = {{0, 0}, {0.1, 0}, {0.1, 1}}}}
+      for i = 2, 18 do stages[i] = blimp.gain {db = 400} end
+      blimp.stream {chain = blimp.oscillator {frequency = blimp.chain(stages)}}:start():wait(9)]])
+    assert.are.equal(1, result.status)
+    check.holds(result.err, "0.1 s", "oscillator's 'frequency'", "NaN")
   end)
 
   it("orbits a source once a second with nothing above -80 dB over 4 kHz", function()
@@ -97,7 +134,7 @@ describe("a stream", function()
         distance = 1 + 0.3 * math.sin(time)}} end)]]):format(TONE),
       2
     )
-    check.below(check.splatter(heard:channel(1)) - check.db(heard:peak()), -80)
+    check.below(check.clicks(heard:channel(1)) - check.db(heard:peak()), -80)
     check.below(0.3, heard:channel(1):mix(heard:channel(2), -1):peak())
   end)
 
@@ -166,8 +203,9 @@ describe("a stream", function()
       local filter = blimp.filter {system = blimp.analog {type = "lowpass", frequency = 500}}
       local sparse = blimp.sparse {domain = "time", step = 0.0001, weights = {0.1}}
       local head = blimp.sphere {radius = 0.01, source = {distance = 1}}
+      local hall = blimp.convolver {ir = blimp.buffer {data = {1}}}
       local chain = blimp.chain {blimp.parallel {blimp.chain {blimp.gain {gain = 0}}, gain}, delay,
-        filter, sparse, head}
+        filter, hall, sparse, head}
       local file = blimp.stream {chain = chain, input = blimp.noise {rate = 44100}:process(5000),
         loop = true}:start()
       local synth = blimp.stream {chain = oscillator}:start()
@@ -176,6 +214,8 @@ describe("a stream", function()
         gain:set {db = -i % 20}
         delay:set {samples = 7.3 * i}
         filter:set {frequency = 100 + i}
+        gain:set {db = i % 3 == 0 and blimp.envelope {points = {{0, -9}, {9, 0}}} or nil}
+        hall:set {ir = blimp.noise {seed = i, gain = 0.1}:process(i % 7 * 300 + 1)}
         sparse:set {weights = {i / 1e4}}
         head:set {source = {azimuth = i, distance = 1 + i / 20}}
         file:swap(i % 2 == 0 and chain or gain, 0.002)
@@ -221,38 +261,5 @@ describe("a stream", function()
       "3 input channels",
       "system\t2\t48000\tblimp.stream"
     )
-  end)
-end)
-
-describe("a moving source, offline", function()
-  it("has the Doppler shift of its speed", function()
-    local sphere = blimp.sphere {radius = 0.01, source = {distance = 50}}
-    local heard = blimp
-      .render {
-        input = check.sine(1000, 48000),
-        chain = sphere,
-        control = function(time)
-          sphere:set {source = {distance = 50 - 34.3 * math.min(time, 1)}}
-        end,
-      }
-      :slice(24001, 43200)
-    local levels = heard:spectrum().db
-    assert.are.equal(math.max(table.unpack(levels)), levels[1100 / 2.5 + 1])
-    check.below(check.splatter(heard) - check.db(heard:peak()), -80)
-  end)
-
-  it("ends as a sphere built there", function()
-    local there = {azimuth = 120, elevation = 30, distance = 2.345}
-    local moved, tone =
-      blimp.sphere {mics = "head", source = {distance = 1}}, check.sine(5000, 24000)
-    local heard = blimp.render {
-      input = tone,
-      chain = moved,
-      control = function() moved:set {source = there} end,
-    }
-    local wanted =
-      blimp.render {input = tone, chain = blimp.sphere {mics = "head", source = there}}
-    check.below(check.difference(wanted:slice(20000, 24000), heard:slice(20000, 24000)), -100)
-    check.fails(function() moved:set {source = {distance = 0.01}} end, "inside")
   end)
 end)

@@ -69,6 +69,14 @@ function check.noise(frames, channels, seed)
   return blimp.noise {channels = channels or 1, seed = seed or 1}:process(frames)
 end
 
+function check.ones(frames)
+  local samples = {}
+  for n = 1, frames do
+    samples[n] = 1
+  end
+  return blimp.buffer {data = {samples}}
+end
+
 function check.sine(frequency, frames, gain)
   local samples = {}
   for n = 1, frames do
@@ -141,9 +149,29 @@ function check.in_blocks(processor, input, next_size)
   return output
 end
 
+-- The strongest line further than `gap` Hz from a tone, on either side, in dB of the tone. That must
+-- be the strongest of all, and lie `within` so many Hz of `frequency`: by default, half a bin. The
+-- window, sin^8, leaks less than -140 dB from 15 bins on.
+function check.splatter(buffer, frequency, gap, within)
+  local samples = buffer:totable()
+  for n, sample in ipairs(samples) do
+    samples[n] = sample * math.sin(math.pi * (n - 0.5) / #samples) ^ 8
+  end
+  local spectrum = blimp.buffer {data = {samples}, rate = buffer:rate()}:spectrum()
+  local strongest, rest = 1, -math.huge
+  for k, db in ipairs(spectrum.db) do
+    if db > spectrum.db[strongest] then strongest = k end
+    if math.abs(spectrum.frequency[k] - frequency) > gap then rest = math.max(rest, db) end
+  end
+  within = within or 0.51 * spectrum.frequency[2]
+  check.near(frequency, spectrum.frequency[strongest], within, "the tone's frequency")
+  return rest - spectrum.db[strongest]
+end
+
 -- The peak, in dB, of what a buffer holds above 4 kHz, by a windowed-sinc high-pass that leaves a
--- 1 kHz tone 150 dB down. Its two ends are left out.
-function check.splatter(buffer)
+-- 1 kHz tone 150 dB down. Its two ends are left out. It finds one click, which a spectrum would
+-- spread thin, but no sidebands; and silence passes.
+function check.clicks(buffer)
   local half, cut, taps = 128, 2 * 2800 / buffer:rate(), {}
   for n = -half, half do
     local window = math.cos(math.pi * n / (2 * half + 2)) ^ 8

@@ -3,19 +3,27 @@ local blimp = require "blimp"
 local check = require "support.check"
 local specimens = require "support.specimens"
 
-local PROPERTIES, cases = {}, 0
+local PROPERTIES, cases, settable = {}, 0, 0
 math.randomseed(1)
 
-local function for_each_processor(test)
+local function for_each_processor(test, only_still)
   return function()
     for index, specimen in ipairs(specimens) do
       local silent = specimen.name:find("^dev")
         or specimen.name == "stream"
         or specimen.name == "experiment"
-      local object = not silent and blimp[specimen.name](specimen.arguments())
+        or only_still and specimen.moves
+      local function make()
+        local rate = blimp.rate
+        blimp.rate = 48000
+        local made = blimp[specimen.name](specimen.arguments())
+        blimp.rate = rate
+        return made
+      end
+      local object = not silent and make()
       if tostring(object):find("^blimp.processor") and object:inputs() > 0 then
         blimp.rate = object:rate()
-        test(object, ("%s, specimen %d"):format(specimen.name, index))
+        test(object, ("%s, specimen %d"):format(specimen.name, index), make)
         blimp.rate, cases = 48000, cases + 1
       end
     end
@@ -42,6 +50,23 @@ PROPERTIES["is independent of the block size"] = for_each_processor(function(pro
   end
 end)
 
+PROPERTIES["is so when it is set on the way"] = for_each_processor(function(processor, label, make)
+  local before, after, outputs = noise_for(processor, 9000), noise_for(processor, 9000), {}
+  local change = specimens.arguments_for(processor, "set")[1]
+  if not pcall(processor.set, processor, change) then return end
+  for i, most in ipairs {9000, 3, 100} do
+    local own = make()
+    local function size() return i == 1 and most or math.random(most) end
+    check.in_blocks(own, before, size)
+    outputs[i] = check.in_blocks(own:set(change), after, size)
+    check.below(check.difference(outputs[1], outputs[i]), -115, label)
+  end
+  local unchanged = make()
+  unchanged:process(before)
+  check.below(-60, check.difference(outputs[1], unchanged:process(after)), label)
+  settable = settable + 1
+end)
+
 PROPERTIES["reports the response that it has"] = for_each_processor(function(processor, label)
   local frequencies, input = {}, math.random(processor:inputs())
   for k = 1, 6 do
@@ -54,7 +79,7 @@ PROPERTIES["reports the response that it has"] = for_each_processor(function(pro
     )
     check.below(check.db(gap) - processor:peak_gain(), -100, label)
   end
-end)
+end, true)
 
 -- Subnormal numbers are what would make silence cost more than sound; `make bench` times it.
 PROPERTIES["falls silent without subnormal numbers"] = for_each_processor(function(processor, label)
@@ -64,6 +89,13 @@ PROPERTIES["falls silent without subnormal numbers"] = for_each_processor(functi
     assert(sample == 0 or math.abs(sample) >= 0x1p-1022, label)
   end
   check.below(output:slice(processor:tail() + 1000):peak(), 1e-296, label)
+  -- This is subnormal only as a float. Flushed, it is silence; in doubles it keeps every digit.
+  local sound = noise_for(processor, 3000)
+  local faint = blimp.render {chain = processor, input = sound:slice():scale(0x1p-132)}
+  if faint:peak() > 0 then
+    local loud = blimp.render {chain = processor, input = sound}
+    check.below(check.difference(loud, faint:scale(0x1p132)), -200, label)
+  end
 end)
 
 PROPERTIES["is stable if its analog system is"] = function()
@@ -89,4 +121,5 @@ PROPERTIES["is stable if its analog system is"] = function()
 end
 
 PROPERTIES[arg[1]]()
+assert(settable >= 18 or not arg[1]:find("is set"), "too few can be set")
 print(cases)

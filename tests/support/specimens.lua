@@ -25,6 +25,10 @@ local function filter(method)
   return blimp.filter {system = lowpass(), method = method}
 end
 
+local function wobble(about)
+  return blimp.oscillator {shape = "sine", frequency = 50, gain = about / 4, offset = about}
+end
+
 local function room(more)
   for name, value in pairs {
     size = {3, 4, 2.5},
@@ -85,6 +89,8 @@ add(
   "oscillator",
   function() return {shape = "pulse", frequency = 900, width = 0.3, sync = 400} end
 )
+add("envelope", function() return {points = {{0, 1}, {0.001, 2}}, shape = "smooth", loop = true} end)
+add("oscillator", function() return {frequency = wobble(900), phase = wobble(9), db = wobble(-3)} end)
 add("noise", function() return {channels = 2} end)
 add("sweep", function() return {seconds = 0.01} end)
 add("radial", function() return {order = 2, radius = 0.1, distance = 1} end)
@@ -188,6 +194,20 @@ add(
       {}
   end
 )
+
+-- These vary in time, so they have no one response.
+local function add_moving(name, arguments)
+  add(name, arguments)
+  specimens[#specimens].moves = true
+end
+
+add_moving("delay", function() return {samples = wobble(20)} end)
+add_moving("filter", function() return {system = lowpass(), frequency = wobble(900)} end)
+add_moving("matrix", function() return {rows = {{wobble(1), 2}, {3, 4}}} end)
+add_moving("sphere", function()
+  return {radius = 0.005, source = {azimuth = wobble(40), distance = wobble(0.1)}}
+end)
+
 add("devices", function() return {} end)
 add("device", function() return 1, {} end)
 add("stream", function() return {chain = filter(), input = noise(300)} end)
@@ -237,7 +257,10 @@ specimens.methods = {
     if not self.info then return 1, 0.5, 1 end
     return ({
       gain = {db = 1},
-      delay = {samples = 900},
+      delay = {samples = 8000},
+      matrix = {rows = {{0, 1}, {-1, 2}}},
+      convolver = {ir = noise(5000):scale(0.5)},
+      eq = {points = {{100, 3}, {9000, 0}}, db = -1},
       oscillator = {frequency = 50},
       sphere = {source = {distance = 3}},
       sparse = {weights = {1, 2, 3}},
