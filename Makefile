@@ -28,7 +28,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
   -Wmissing-prototypes -Wvla -Wundef -Wno-missing-field-initializers
 SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iengine $(PACKAGE_CFLAGS) $(DEFINES)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) -fPIC -fno-semantic-interposition -fno-math-errno \
-  -pthread $(FILE_FLAGS) $(CFLAGS) $(SANITIZE) -MMD -MP
+  -falign-loops=64 -pthread $(FILE_FLAGS) $(CFLAGS) $(SANITIZE) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS)
 
 # Only these files are compiled for wider vectors; simd.c asks the processor before using them.

@@ -18,9 +18,17 @@ blimp = {}
 ---@field elevation? number # degrees, from -90 to 90 (default: 0)
 
 ---@class Source
----@field azimuth? number # degrees (default: 0)
----@field elevation? number # degrees, from -90 to 90 (default: 0)
----@field distance? number # metres from the centre (default: a plane wave)
+---@field azimuth? number|Processor # degrees (default: 0)
+---@field elevation? number|Processor # degrees, from -90 to 90 (default: 0)
+---@field distance? number|Processor # metres from the centre (default: a plane wave)
+
+---@class Parameter
+---@field name string # as in `set`: `"db"`, `"rows[2][1]"`, `"source.azimuth"`
+---@field value number # under a signal, that at time zero; a plane wave's distance is 0
+---@field unit string # `"Hz"`, `"s"`, `"samples"`, `"dB"`, `"degrees"`, `"m"` or `""`
+---@field min number # of a number, or what the signal is clamped to
+---@field max number # likewise
+---@field signal boolean # whether it follows one
 
 ---@class BufferOptions
 ---@field frames? integer
@@ -86,8 +94,8 @@ function blimp.parallel(parts) end
 function blimp.stack(parts) end
 
 ---@class GainOptions
----@field gain? number # *set* (default: 1)
----@field db? number # in place of `gain`; *set*
+---@field gain? number|Processor # *set* (default: 1)
+---@field db? number|Processor # in place of `gain`; *set*
 ---@field rate? number # (default: `blimp.rate`)
 
 ---@param options? GainOptions
@@ -95,17 +103,20 @@ function blimp.stack(parts) end
 function blimp.gain(options) end
 
 ---@class DelayOptions
----@field seconds? number # *set*
----@field samples? number # in place of `seconds`; *set*
+---@field seconds? number|Processor # *set*
+---@field samples? number|Processor # in place of `seconds`; *set*
+---@field min_seconds? number # reserves latency for fractions down to this (default: the least that it is built with)
+---@field max_seconds? number # the line's length; a signal is clamped to it (default: the signal's highest)
 ---@field rate? number # (default: `blimp.rate`)
 
----A whole number of samples is exact; a fraction is band-limited.
+---A whole number of samples is exact; a fraction is band-limited. It
+---[glides](motion.md#delays) under a signal.
 ---@param options? DelayOptions
 ---@return Processor
 function blimp.delay(options) end
 
 ---@class MatrixOptions
----@field rows number[][] # for each output, a gain for each input
+---@field rows table[] # for each output, a gain or a signal for each input; *set*
 ---@field rate? number # (default: `blimp.rate`)
 
 ---@param options MatrixOptions
@@ -152,6 +163,9 @@ function blimp.analog(options) end
 
 ---@class FilterOptions
 ---@field system Analog # *set*
+---@field frequency? number|Processor # a signal stays from 1/48000 to half of the rate; *set* (default: the system's)
+---@field q? number|Processor # *set* (default: the system's)
+---@field db? number|Processor # *set* (default: the system's)
 ---@field method? "lagrange"|"sinc"|"analytic"|"least_squares"|"impulse"|"frequency_sampling"|"bilinear"|"matched" # (default: "lagrange")
 ---@field taps? integer # Lagrange: odd, to 31. Sinc: even, to 128. Analytic and least squares: odd, to 255 (default: 15; 48 for sinc; 65536 for frequency sampling)
 ---@field discontinuities? integer # K, the highest derivative that Lagrange treats; at most `taps` (default: 10, or `taps` - 1 if less)
@@ -160,7 +174,7 @@ function blimp.analog(options) end
 ---@field rate? number # (default: `blimp.rate`)
 
 ---A discrete-time filter for an analog system. [methods.md](methods.md) says which method to choose.
----`set` takes a new `system`, or the `frequency`, `q` and `db` of one that was made by `type`.
+---A system that was made by `type` can be tuned, in place of its own values.
 ---@param options FilterOptions
 ---@return Processor
 function blimp.filter(options) end
@@ -175,20 +189,35 @@ function blimp.filter(options) end
 function blimp.blep(options) end
 
 ---@class OscillatorOptions
----@field frequency number # *set*
+---@field frequency number|Processor # *set*
 ---@field shape? "saw"|"sine"|"square"|"pulse"|"triangle" # (default: "saw")
----@field width? number # of a pulse, 0 to 1; *set* (default: 0.5)
----@field sync? number # Hz of a master that restarts it; *set* (default: none)
----@field phase? number # degrees at the start (default: 0)
----@field gain? number # *set* (default: 1)
----@field db? number # in place of `gain`; *set*
+---@field width? number|Processor # of a pulse, 0 to 1; *set* (default: 0.5)
+---@field sync? number|Processor # Hz of a master that restarts it; *set* (default: none)
+---@field phase? number|Processor # degrees added to the wave's, and at which `sync` restarts it; *set* (default: 0)
+---@field gain? number|Processor # *set* (default: 1)
+---@field db? number|Processor # in place of `gain`; *set*
+---@field offset? number|Processor # added after the gain; *set* (default: 0)
 ---@field kernel? "sinc"|"lagrange" # (default: "sinc")
 ---@field order? integer # of the Lagrange kernel; odd, to 31 (default: 5)
 ---@field rate? number # (default: `blimp.rate`)
 
+---A wave from -1 to 1. Jumps are band-limited, so a saw, square or pulse overshoots that; as a signal
+---with exact corners, use an envelope that loops.
 ---@param options OscillatorOptions
 ---@return Processor
 function blimp.oscillator(options) end
+
+---@class EnvelopeOptions
+---@field points number[][] # each `{seconds, value}`, in order of time; two at one time are a step
+---@field shape? "linear"|"exponential"|"smooth" # exponential values share one sign; smooth has no corner or overshoot, and starts and ends at rest (default: "linear")
+---@field loop? boolean # starts again from 0 s at the last point (default: false)
+---@field rate? number # (default: `blimp.rate`)
+
+---A generator that goes through points, for use as a signal. It holds its first value before them and
+---its last after them.
+---@param options EnvelopeOptions
+---@return Processor
+function blimp.envelope(options) end
 
 ---@class NoiseOptions
 ---@field seed? integer # (default: 1)
@@ -259,7 +288,9 @@ function blimp.sphere_mode(options) end
 ---@field mics? Direction[]|string # a list, a [file](rooms.md#arrays), or `"em32"`, `"em64"`, `"zm1"` or `"head"` (default: one, ahead)
 ---@field radius? number # metres, to 100 (default: that of `mics`)
 ---@field source? Source # *set* (default: a plane wave from ahead)
----@field sources? Source[] # in place of `source`; *set*
+---@field sources? Source[] # in place of `source`; *set*, with `{}` for one that stays
+---@field min_distance? number # reserves latency for a source that moves this near; a signal is clamped to it (default: a signal's lowest)
+---@field max_distance? number # sizes the delay lines; a signal is clamped to it (default: a signal's highest)
 ---@field order? integer # to 1000; to 50 for the methods that need poles (default: enough for -100 dB)
 ---@field surface? "rigid"|"open" # an open sphere needs `sinc` (default: "rigid")
 ---@field propagation? boolean # delays by (distance - radius) / c (default: true)
@@ -272,7 +303,7 @@ function blimp.sphere_mode(options) end
 
 ---Microphones on a sphere: an input for each source, and an output for each microphone. In the free
 ---field a point source gives 1 / (4π distance), and a plane wave 1. With the method `sinc` a source
----can move, with its Doppler shift. `info` gives `order` and `radius`.
+---can [move](motion.md#moving-sources), with its Doppler shift. `info` gives `order` and `radius`.
 ---@param options? SphereOptions
 ---@return Processor
 function blimp.sphere(options) end
@@ -320,11 +351,12 @@ function blimp.room(options) end
 function blimp.ambisonics(options) end
 
 ---@class ConvolverOptions
----@field ir string|Buffer # a sound file, a SOFA file or a buffer
+---@field ir string|Buffer # a sound file, a SOFA file or a buffer; *set*, to any length with as many channels
 ---@field layout? string|table # see [configurations.md](configurations.md#impulse-responses) (default: `"channels"`; four channels must say)
 ---@field precision? "single"|"double" # of the transforms (default: "single")
----@field direction? Source # takes a SOFA file's nearest measurement (default: ahead)
----@field measurement? integer # or takes one by its number
+---@field direction? Source # takes a SOFA file's nearest measurement; *set*, with `ir` (default: ahead)
+---@field measurement? integer # or takes one by its number; *set*, with `ir`
+---@field max_seconds? number # of input to keep, for a longer `ir` that is set (default: 1)
 ---@field rate? number # (default: `blimp.rate`)
 
 ---Convolution with no latency, at any block size. A response at another rate is resampled at the same
@@ -385,16 +417,16 @@ function blimp.sparse(options) end
 function blimp.fit(options) end
 
 ---@class EqOptions
----@field file? string # a [preset or a curve](configurations.md)
----@field points? number[][] # each `{hz, db}`
----@field bands? number[] # dB of a graphic equaliser's 10, 15 or 31 standard bands
----@field filters? table[] # each with `frequency`; `type` (default `"peak"`), `q`, `db`, `order` and `highpass` as for `blimp.analog`; `octaves` in place of `q`
----@field db? number # a gain to add (default: 0)
+---@field file? string # a [preset or a curve](configurations.md); *set*
+---@field points? number[][] # each `{hz, db}`; *set*
+---@field bands? number[] # dB of a graphic equaliser's 10, 15 or 31 standard bands; *set*
+---@field filters? table[] # each with `frequency`; `type` (default `"peak"`), `q`, `db`, `order` and `highpass` as for `blimp.analog`; `octaves` in place of `q`; *set*
+---@field db? number|Processor # a gain to add; *set* (default: 0)
 ---@field phase? "minimum"|"linear" # (default: "minimum")
----@field smoothing? number # octaves, 0.005 to 2 (default: none)
----@field invert? boolean # (default: false)
----@field normalize? boolean|number|"peak" # 0 dB at 1 kHz, at that frequency, or at the peak (default: false)
----@field max_boost? number # dB (default: none)
+---@field smoothing? number # octaves, 0.005 to 2; *set* (default: none)
+---@field invert? boolean # *set* (default: false)
+---@field normalize? boolean|number|"peak" # 0 dB at 1 kHz, at that frequency, or at the peak; *set* (default: false)
+---@field max_boost? number # dB; *set* (default: none)
 ---@field taps? integer # to 524288 (default: enough for 0.03 dB from 20 Hz)
 ---@field analog? boolean # band-limited designs in place of biquads (default: false)
 ---@field shelves? "center"|"corner" # what Fc is in a preset's LS and HS with a Q (default: "center")
@@ -403,7 +435,9 @@ function blimp.fit(options) end
 ---@field rate? number # (default: `blimp.rate`)
 
 ---An equaliser from one of `file`, `points`, `bands` and `filters`. A curve is interpolated in
----decibels over log frequency, then smoothed, inverted, normalised and limited, in that order.
+---decibels over log frequency, then smoothed, inverted, normalised and limited, in that order. `set`
+---takes any of the four in place of the last, and keeps the other options. It cannot add latency, so
+---give `taps` to a linear-phase equaliser that will be set.
 ---@param options? EqOptions
 ---@return Processor
 function blimp.eq(options) end
@@ -693,10 +727,14 @@ function Processor:outputs() end
 ---@return number
 function Processor:rate() end
 
----changes the options marked *set*, fading over 5 ms, even while it plays
+---changes the options marked *set*, [smoothly](motion.md), even while it plays; on an error, none
 ---@param options table
 ---@return Processor
 function Processor:set(options) end
+
+---its own numbers that can be set; a chain has none
+---@return Parameter[]
+function Processor:parameters() end
 
 ---`kind`, and what each constructor adds
 ---@return table
@@ -802,7 +840,7 @@ function Stream:resume() end
 ---@return boolean
 function Stream:wait(seconds, control) end
 
----crossfades, by default over 0.05 s, and at most 60
+---[crossfades](live.md#swapping), by default over 0.05 s, and at most 60
 ---@param chain Processor
 ---@param seconds? number
 ---@return Stream

@@ -5,15 +5,17 @@ local blimp = require "blimp"
 local seconds, output = tonumber(arg[1]) or 20, arg[2]
 if not output then blimp.rate = blimp.device().rate end
 
-local head = blimp.sphere {mics = "head", source = {distance = 1}}
+local head = blimp.sphere {
+  mics = "head",
+  source = {
+    azimuth = blimp.envelope {points = {{0, 0}, {4, 360}}, loop = true},
+    distance = blimp.oscillator {shape = "sine", frequency = 0.5, phase = -90, offset = 2},
+  },
+}
 local chain = blimp.chain {blimp.oscillator {shape = "saw", frequency = 220}, head}
 
-local function move(time)
-  head:set {source = {azimuth = 90 * time, distance = 2 - math.cos(3 * time)}}
-end
-
 if output then
-  blimp.render {chain = chain, seconds = seconds, output = output, control = move}
+  blimp.render {chain = chain, seconds = seconds, output = output}
 else
-  blimp.stream {chain = chain}:start():wait(seconds, move)
+  blimp.stream {chain = chain}:start():wait(seconds)
 end

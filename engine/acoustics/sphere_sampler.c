@@ -6,6 +6,7 @@
 #include "core/numbers.h"
 #include "math/fft.h"
 #include "math/kernel.h"
+#include "simd/simd.h"
 
 enum { LONGEST = 1 << 14, OVERSAMPLING = 8 };
 
@@ -89,8 +90,8 @@ void blimp_sphere_sampler_render(blimp_sphere_sampler *self, const double *weigh
   self->shifted_by = delay;
   memset(self->sum, 0, bins * sizeof *self->sum);
   for (size_t i = 0; i < count; i++)
-    for (size_t k = 0; k < bins; k++)
-      self->sum[k] += weights[i] * self->modes[(first + i) * bins + k];
+    blimp_simd()->fir((double *)self->sum, (const double *)(self->modes + (first + i) * bins),
+                      &weights[i], 1, 2 * bins);
   memset(self->folded, 0, size * sizeof *self->folded);
   for (size_t k = 0; k < bins; k++) self->folded[k & (size - 1)] += self->sum[k] * self->shift[k];
   blimp_fft_run(self->fft, BLIMP_INVERSE, self->folded, self->samples);

@@ -90,10 +90,12 @@ static void cross_edge(blimp_wave *wave, double time, bool forward) {
   add_residual(wave, time, slope(wave) - old_slope, 1);
 }
 
-static void advance(blimp_wave *wave, double from, double to) {
+static inline void advance(blimp_wave *wave, double from, double to) {
   while (wave->step != 0) {
     const blimp_segment *segment = &wave->segments[wave->segment];
-    double wait = ((wave->step > 0 ? segment->end : segment->start) - wave->phase) / wave->step;
+    double gap = (wave->step > 0 ? segment->end : segment->start) - wave->phase;
+    if (fabs(gap) > 2 * fabs(wave->step)) break; /* as for most samples, and with no division */
+    double wait = gap / wave->step;
     if (from + wait > to) break;
     from += fmax(wait, 0);
     cross_edge(wave, from, wave->step > 0);
@@ -112,7 +114,8 @@ static double time_to_close(double gap, double speed) {
 
 /* A pulse whose width is changing by `drift` a sample. Its falling edge may overtake the phase as
  * well as be reached by it. */
-static void advance_drifting(blimp_wave *wave, double from, double to, double drift) {
+__attribute__((noinline)) static void advance_drifting(blimp_wave *wave, double from, double to,
+                                                       double drift) {
   for (;;) {
     const blimp_segment *segment = &wave->segments[wave->segment];
     bool high = wave->segment == 0;
@@ -128,7 +131,7 @@ static void advance_drifting(blimp_wave *wave, double from, double to, double dr
   place_falling_edge(wave, wave->width - drift * (1 - to));
 }
 
-static void move(blimp_wave *wave, double from, double to, double drift) {
+static inline void move(blimp_wave *wave, double from, double to, double drift) {
   if (drift == 0)
     advance(wave, from, to);
   else

@@ -5,7 +5,7 @@
 
 #include "core/numbers.h"
 
-enum { MOST_SPARE_FRAMES = 1 << 18, MOST_SPARE_SAMPLES = 1 << 22 };
+enum { CACHE_LINE = 64, MOST_SPARE_FRAMES = 1 << 18, MOST_SPARE_SAMPLES = 1 << 22 };
 
 /* Live, the frames that may be written while the controlling thread reads the oldest. */
 enum { LIVE_SLACK = 1 << 14 };
@@ -38,6 +38,7 @@ static size_t index_of(const ring *store, int64_t time) {
 static ring *create_ring(const blimp_line *self, blimp_arena *arena, size_t reach) {
   size_t size =
       blimp_max(reach + self->plan.block, self->span) + (self->plan.live ? LIVE_SLACK : 0);
+  size = blimp_round_up(size, CACHE_LINE / sizeof(double));
   ring *store = blimp_arena_alloc(arena, 1, sizeof *store);
   double **samples = blimp_arena_channels(arena, self->channels, size + self->span);
   if (!samples) return NULL;

@@ -44,7 +44,9 @@ void blimp_filter_start(blimp_runner *runner) {
   blimp_tracks_start(runner);
   if (arena->failed) return;
   bool changes = !runner->plan.fixed || atomic_load(&runner->tracks->tracks);
-  self->history = blimp_history_create(arena, BLIMP_MAX_FIR, runner->plan.block);
+  /* A method's FIR and delay have one length, whatever the system. */
+  if (filter->design.taps > 1 || filter->design.delay > 0)
+    self->history = blimp_history_create(arena, BLIMP_MAX_FIR, runner->plan.block);
   self->ensemble = blimp_ensemble_create(arena, &filter->design, changes ? runner->plan.block : 0);
   if (!changes) return;
   blimp_mailbox_init(&self->systems, arena, sizeof(blimp_filter_message));
@@ -166,7 +168,8 @@ void blimp_filter_run(blimp_runner *runner, const double *const *in, double *con
   blimp_filter_runner *self = (blimp_filter_runner *)runner;
   if (blimp_tracks_advance(runner->tracks, frames)) self->tuning = true;
   if (!runner->plan.fixed) take_system(self, frames);
-  const double *x = blimp_history_push(&self->history, in[0], frames);
+  const double *x =
+      self->history.samples ? blimp_history_push(&self->history, in[0], frames) : in[0];
   if (self->tuning && self->tuner.tunable)
     run_tuning(self, x, out[0], frames);
   else

@@ -202,7 +202,7 @@ end
 local function fit(shape, whole)
   if shape:inputs() ~= 1 and shape:inputs() ~= whole:inputs() then
     errors.fail(
-      "the new preset has %d channels, but the equaliser has %d; build it from a preset with as many",
+      "the new preset has %d channels, but the equaliser was built with %d",
       shape:inputs(),
       whole:inputs()
     )

@@ -8,7 +8,8 @@ local TIMER = [[
   end
   local function lowpass(method)
     local system = blimp.analog {type = "lowpass", frequency = 100, q = 8}
-    return blimp.filter {system = system, method = method, frequency = ramp(100, 1e4, "exponential")}
+    local sweep = ramp(100, 1e4, "exponential")
+    return blimp.filter {system = system, method = method, frequency = sweep}
   end
   local input, best = blimp.noise {}:process(480000), math.huge
   for _ = 1, 3 do

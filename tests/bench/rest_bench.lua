@@ -5,13 +5,16 @@ local harness = require "bench.harness"
 local RELEASE = "96dcc04"
 
 local TIMER = [[
-  local function noise(frames, channels) return blimp.noise {channels = channels}:process(frames) end
+  local function noise(frames, channels)
+    return blimp.noise {channels = channels}:process(frames)
+  end
   local chain, best = %s, math.huge
   local input = chain:inputs() > 0 and noise(480000, chain:inputs()) or nil
   local control = %s and function() end or nil
   for _ = 1, 5 do
     local start = require("blimp.core").now()
-    blimp.render {chain = chain, input = input, seconds = 10, block = control and 256, control = control}:close()
+    blimp.render {chain = chain, input = input, seconds = 10,
+      block = control and 256, control = control}:close()
     best = math.min(best, require("blimp.core").now() - start)
   end
   print(best)]]

@@ -124,6 +124,7 @@ describe("the reference", function()
       Source = options_of(blimp.sphere, {radius = 1, source = wrong}),
       Series = options_of(blimp.plot, {output = "x.png", series = {wrong}}),
       Heatmap = options_of(blimp.plot, {output = "x.png", heatmap = wrong}),
+      Parameter = sorted_keys(blimp.gain {}:parameters()[1]),
       Response = sorted_keys(blimp.gain {}:response {1}),
     }
     for _, entry in ipairs(entries) do

@@ -50,7 +50,8 @@ local function distance_from(wanted, output, first, stride)
   local worst, peak = 0, 0
   for n = first, output:frames() - 100, stride or 1 do
     local value = wanted(n / 48000)
-    worst, peak = math.max(worst, math.abs(output:get(n + 1) - value)), math.max(peak, math.abs(value))
+    worst, peak =
+      math.max(worst, math.abs(output:get(n + 1) - value)), math.max(peak, math.abs(value))
   end
   assert.is_true(output:rms() > 0.1 * peak)
   return check.db(worst / peak)
@@ -59,7 +60,8 @@ end
 local function bessel(order, x)
   local sum = 0
   for k = 1, 200 do
-    sum = sum + math.cos(order * math.pi * (k - 0.5) / 200 - x * math.sin(math.pi * (k - 0.5) / 200))
+    sum = sum
+      + math.cos(order * math.pi * (k - 0.5) / 200 - x * math.sin(math.pi * (k - 0.5) / 200))
   end
   return sum / 200
 end
@@ -100,7 +102,8 @@ describe("an oscillator under signals", function()
 
   it("is high for as much of the time as its width says", function()
     local width = envelope {{0, 0}, {0.5, 1}}
-    local pulse = at_every_block(blimp.oscillator {shape = "pulse", frequency = 1000, width = width})
+    local pulse =
+      at_every_block(blimp.oscillator {shape = "pulse", frequency = 1000, width = width})
     for _, period in ipairs {100, 250, 400} do
       local mean = pulse:slice(48 * period - 239, 48 * period + 240):spectrum {0}.re[1] / 480
       check.near(2 * period / 500 - 1, mean, 0.005)
@@ -121,7 +124,10 @@ describe("a delay", function()
 
   it("glides under a signal, even from nothing", function()
     for _, from in ipairs {0.01, 0} do
-      local output = at_every_block(blimp.delay {seconds = envelope {{0, from}, {3, from + 0.09}}}, tone)
+      local output = at_every_block(
+        blimp.delay {seconds = envelope {{0, from}, {3, from + 0.09}}},
+        tone
+      )
       local function wanted(t) return math.sin(2 * math.pi * 5000 * (0.97 * t - from)) end
       check.below(distance_from(wanted, output, 600), -120)
       check.below(check.splatter(output:slice(4801), 4850, 30), -90)
@@ -129,18 +135,24 @@ describe("a delay", function()
   end)
 
   it("glides flat through short lengths, with no latency reserved", function()
-    local output = by_set(blimp.delay {samples = 30}, check.sine(18000, 48000), 64, function(t)
-      return {samples = 30 - 24 * t}
-    end)
+    local output = by_set(
+      blimp.delay {samples = 30},
+      check.sine(18000, 48000),
+      64,
+      function(t) return {samples = 30 - 24 * t} end
+    )
     check.below(check.splatter(output:slice(4801), 18009, 30), -60)
     check.near(math.sqrt(0.5), output:slice(43201):rms(), 0.002)
   end)
 
   it("glides under sets that keep coming", function()
     for _, block in ipairs(BLOCKS) do
-      local output = by_set(blimp.delay {seconds = 0.01}, tone, block, function(t)
-        return {seconds = 0.01 + 0.03 * t}
-      end)
+      local output = by_set(
+        blimp.delay {seconds = 0.01},
+        tone,
+        block,
+        function(t) return {seconds = 0.01 + 0.03 * t} end
+      )
       check.below(check.splatter(output:slice(9601), 4850, 30), -90)
     end
   end)
@@ -161,7 +173,10 @@ describe("a moving source", function()
         local spreading = 4 * math.pi * (from + speed * u - 1e-4) * (1 + speed / 343)
         return math.sin(2 * math.pi * frequency * u) / spreading
       end
-      check.below(distance_from(wanted, at_every_block(sphere, check.sine(frequency, 48000)), 9600), -100)
+      check.below(
+        distance_from(wanted, at_every_block(sphere, check.sine(frequency, 48000)), 9600),
+        -100
+      )
     end
   end)
 
@@ -173,7 +188,8 @@ describe("a moving source", function()
         u = t - (distance(u) - 1e-4) / 343
       end
       local speed = 8 * math.pi * math.cos(2 * math.pi * 2 * u)
-      return math.sin(2 * math.pi * 3000 * u) / (4 * math.pi * (distance(u) - 1e-4) * (1 + speed / 343))
+      return math.sin(2 * math.pi * 3000 * u)
+        / (4 * math.pi * (distance(u) - 1e-4) * (1 + speed / 343))
     end
     local output = at_every_block(point(sine(2, 2, 5)), check.sine(3000, 48000))
     check.below(distance_from(wanted, output, 2000), -90)
@@ -182,13 +198,18 @@ describe("a moving source", function()
   it("is one line, at the right frequency, by signal or by set", function()
     for _, case in ipairs {{5000, 2, 10, 5000 / (1 + 10 / 343)}, {1000, 50, -34.3, 1000 / 0.9}} do
       local tone, from, speed = check.sine(case[1], 48000), case[2], case[3]
-      local function head(distance) return blimp.sphere {mics = "head", source = {distance = distance}} end
+      local function head(distance)
+        return blimp.sphere {mics = "head", source = {distance = distance}}
+      end
       local outputs = {at_every_block(head(envelope {{0, from}, {1, from + speed}}), tone)}
       for _, block in ipairs(BLOCKS) do
-        local sphere = block == 1 and point(from) or head(from) -- a head takes too long to set so often
-        outputs[#outputs + 1] = by_set(sphere, tone, block, function(t)
-          return {source = {distance = from + speed * t}}
-        end)
+        local sphere = block == 1 and point(from) or head(from) -- a head is slow to set
+        outputs[#outputs + 1] = by_set(
+          sphere,
+          tone,
+          block,
+          function(t) return {source = {distance = from + speed * t}} end
+        )
       end
       for _, output in ipairs(outputs) do
         check.below(check.splatter(output:channel(1):slice(14401, 47000), case[4], 30), -90)
@@ -196,7 +217,7 @@ describe("a moving source", function()
     end
   end)
 
-  -- What the left ear of a head hears of a sine, by the series for a source that stands still there.
+  -- What the left ear of a head hears of a sine, by the series for a source that stands there.
   local function standing(frequency, azimuth, distance, time)
     local pressure = series.pressure(0.0875, distance, azimuth - 100, {frequency})
     local angle = 2 * math.pi * frequency * time
@@ -205,8 +226,10 @@ describe("a moving source", function()
 
   it("circles a head as the still responses do, angle by angle, far or near", function()
     for _, distance in ipairs {1, 0.12} do
-      local azimuth = blimp.envelope {points = {{0, 0}, {0.25, 90}, {1, 360}}, loop = true}
-      local head = blimp.sphere {mics = "head", source = {azimuth = azimuth, distance = distance}}
+      local azimuth =
+        blimp.envelope {points = {{0, 0}, {0.25, 90}, {1, 360}}, loop = true}
+      local head =
+        blimp.sphere {mics = "head", source = {azimuth = azimuth, distance = distance}}
       local function wanted(t)
         local u = t - (distance - 0.0875) / 343
         return standing(8000, 360 * u, distance, u)
@@ -224,7 +247,8 @@ describe("a moving source", function()
     }
     local function wanted(t)
       local u = (t - (0.5 - 0.0875) / 343) / (1 - 0.19 / 343)
-      return standing(16000 / (1 - 0.19 / 343), 70, distance(u), t - 0.4125 / 343) / (1 - 0.19 / 343)
+      return standing(16000 / (1 - 0.19 / 343), 70, distance(u), t - 0.4125 / 343)
+        / (1 - 0.19 / 343)
     end
     local output = blimp.render {chain = head, input = check.sine(16000, 96000), tail = false}
     -- Still responses leave out what changes while the sound creeps round the head.
@@ -234,29 +258,46 @@ describe("a moving source", function()
   it("circles by set without sidebands, taking the short way past 360 degrees", function()
     for _, block in ipairs {64, 256, 1024} do
       local head = blimp.sphere {mics = "head", source = {distance = 1}}
-      local output = by_set(head, check.sine(8000, 60000), block, function(t)
-        return {source = {azimuth = (360 * t + 180) % 360}}
-      end)
+      local output = by_set(
+        head,
+        check.sine(8000, 60000),
+        block,
+        function(t) return {source = {azimuth = (360 * t + 180) % 360}} end
+      )
       check.below(check.splatter(output:channel(1):slice(9601), 8000, 80, 20), -90)
     end
   end)
 
   it("leaves the other sources exactly as they are", function()
     local function head()
-      return blimp.sphere {mics = "head", sources = {{distance = 1}, {azimuth = 50, distance = 2}}}
+      return blimp.sphere {mics = "head", sources = {{distance = 1}, {
+        azimuth = 50,
+        distance = 2,
+      }}}
     end
     local input = blimp.buffer {frames = 9000, channels = 2}:mix(check.noise(9000), 1, 1, 2)
-    local moved = by_set(head(), input, 256, function(t) return {sources = {{azimuth = 999 * t}, {}}} end)
-    check.below(check.difference(blimp.render {chain = head(), input = input, tail = false}, moved), -250)
+    local moved = by_set(
+      head(),
+      input,
+      256,
+      function(t) return {sources = {{azimuth = 999 * t}, {}}} end
+    )
+    check.below(
+      check.difference(blimp.render {chain = head(), input = input, tail = false}, moved),
+      -250
+    )
   end)
 end)
 
 describe("a gain that keeps being set", function()
   it("is a tremolo with no sidebands but its own", function()
     for _, block in ipairs(BLOCKS) do
-      local output = by_set(blimp.gain {}, check.sine(1000, 57600), block, function(t)
-        return {gain = 0.5 + 0.5 * math.sin(2 * math.pi * 5 * t)}
-      end):slice(9601)
+      local output = by_set(
+        blimp.gain {},
+        check.sine(1000, 57600),
+        block,
+        function(t) return {gain = 0.5 + 0.5 * math.sin(2 * math.pi * 5 * t)} end
+      ):slice(9601)
       check.below(check.splatter(output, 1000, 15), -65)
       check.near(check.db(0.25 * 24000), output:spectrum {1005}.db[1], 0.7)
     end
@@ -277,7 +318,12 @@ describe("a swept resonant low-pass", function()
 
   it("has none by set either", function()
     for _, block in ipairs(BLOCKS) do
-      local output = by_set(lowpass(), tone, block, function(t) return {frequency = 250 * 8 ^ t} end)
+      local output = by_set(
+        lowpass(),
+        tone,
+        block,
+        function(t) return {frequency = 250 * 8 ^ t} end
+      )
       check.below(check.splatter(output, 1000, 150, 20), -80)
       check.near(8, output:peak(), 0.5)
     end
@@ -296,11 +342,13 @@ describe("a swept resonant low-pass", function()
       local a2, b2 = slopes(t + h / 2, low + h / 2 * a1, band + h / 2 * b1)
       local a3, b3 = slopes(t + h / 2, low + h / 2 * a2, band + h / 2 * b2)
       local a4, b4 = slopes(t + h, low + h * a3, band + h * b3)
-      low, band = low + h / 6 * (a1 + 2 * a2 + 2 * a3 + a4), band + h / 6 * (b1 + 2 * b2 + 2 * b3 + b4)
+      low, band =
+        low + h / 6 * (a1 + 2 * a2 + 2 * a3 + a4), band + h / 6 * (b1 + 2 * b2 + 2 * b3 + b4)
     end
     -- The FIR weighs past input by the present frequency, which tells more the longer it is.
     for method, limit in pairs {lagrange = -70, sinc = -55} do
-      local output = blimp.render {chain = lowpass(method, sweep()), input = tone}:slice(1, 48000)
+      local output =
+        blimp.render {chain = lowpass(method, sweep()), input = tone}:slice(1, 48000)
       local function analog(t) return wanted[math.floor(t * 48000 + 0.5)] end
       check.below(distance_from(analog, output, 4800), limit, method)
     end
@@ -320,7 +368,8 @@ describe("a swept resonant low-pass", function()
   end)
 
   it("stays bounded when it is steep and thrown about", function()
-    local thrown = envelope({{0, 4000}, {0.1, 4000}, {0.11, 100}, {0.12, 4000}}, "exponential")
+    local thrown =
+      envelope({{0, 4000}, {0.1, 4000}, {0.11, 100}, {0.12, 4000}}, "exponential")
     for _, type in ipairs {"butterworth", "bessel"} do
       for _, method in ipairs {"lagrange", "sinc", "bilinear"} do
         local system = blimp.analog {type = type, order = 24, frequency = 900}

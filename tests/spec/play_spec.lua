@@ -87,7 +87,8 @@ describe("blimp play", function()
   end)
 
   it("aligns a long FIR by its peak, and switches to it or reloads it with no hole", function()
-    local folder, fir = folder_with {["a.lua"] = "return blimp.gain {}"}, blimp.buffer {frames = 65536}
+    local folder = folder_with {["a.lua"] = "return blimp.gain {}"}
+    local fir = blimp.buffer {frames = 65536}
     fir:set(32769, 1)
     fir:set(65536, 1e-9)
     local input = blimp.noise {gain = 0.5}:process(250000)

@@ -59,7 +59,8 @@ describe("a delay that is set", function()
     for _, block in ipairs {64, 16384} do
       for _, case in ipairs {{16384, 0.5}, {98304, 0.5}, {147456, 2.5}} do
         local delay = blimp.delay {seconds = 0.01}
-        local output = with_changes(delay, check.ones(240000), block, {{case[1], {seconds = case[2]}}})
+        local output =
+          with_changes(delay, check.ones(240000), block, {{case[1], {seconds = case[2]}}})
         check.near(1, least(output, 481, 240000), 1e-12)
         assert.are.equal(1, output:get(240000 + 48000 * case[2]))
       end
@@ -69,8 +70,12 @@ describe("a delay that is set", function()
   it("once is crossfaded within 5 ms, and bends no pitch", function()
     local input = check.noise(60000)
     for _, block in ipairs(BLOCKS) do
-      local output = with_changes(blimp.delay {samples = 30}, input, block, {{51200, {samples = 40000}}})
-      assert.are.equal(-math.huge, distance_from(blimp.delay {samples = 40000}, input, output, 51440))
+      local output =
+        with_changes(blimp.delay {samples = 30}, input, block, {{51200, {samples = 40000}}})
+      assert.are.equal(
+        -math.huge,
+        distance_from(blimp.delay {samples = 40000}, input, output, 51440)
+      )
       for n = 51201, 51440 do -- each sample lies between the two
         local old, new = input:get(n - 30), input:get(n - 40000)
         check.below((output:get(n) - old) * (output:get(n) - new), 1e-15)
@@ -79,7 +84,8 @@ describe("a delay that is set", function()
   end)
 
   it("to a fraction is flat, or names the option that would make it so", function()
-    local plain, reserved = blimp.delay {samples = 0}, blimp.delay {samples = 0, min_seconds = 0}
+    local plain, reserved =
+      blimp.delay {samples = 0}, blimp.delay {samples = 0, min_seconds = 0}
     check.fails(function() plain:set {samples = 0.5} end, "latency", "'min_seconds'")
     assert.are.same({1}, plain:impulse():totable())
     local response = check.measured(reserved:set {samples = 0.5}, {20000})
@@ -91,7 +97,12 @@ describe("a delay that is set", function()
         local angle = 2 * math.pi * frequency * samples / 48000
         wanted.re[k], wanted.im[k] = math.cos(angle), -math.sin(angle)
       end
-      check.below(check.db(check.distance(wanted, check.measured(plain:set {samples = samples}, frequencies))), -46)
+      check.below(
+        check.db(
+          check.distance(wanted, check.measured(plain:set {samples = samples}, frequencies))
+        ),
+        -46
+      )
     end
   end)
 end)
@@ -121,7 +132,8 @@ describe("a source that is set", function()
     for _, case in ipairs {{1, 0.12}, {8, 1}, {false, 0.7}} do
       local head = blimp.sphere {mics = "head", source = {distance = case[1] or nil}}
       local change = {source = {azimuth = 100, distance = case[2]}}
-      local output = with_changes(head, check.sine(1000, 24000), 256, {{4096, change}}):channel(1)
+      local output =
+        with_changes(head, check.sine(1000, 24000), 256, {{4096, change}}):channel(1)
       check.below(check.clicks(output:slice(2400, 23000)) - check.db(output:peak()), -60)
       check.below(0.03, output:slice(20000, 20100):peak())
     end
@@ -148,7 +160,10 @@ describe("a filter set to itself, with its roots in another order,", function()
         {2048, {system = blimp.analog(backwards)}},
         {4096, {system = blimp.analog {terms = terms, direct = direct}}},
       })
-      check.below(distance_from(blimp.filter {system = system, method = method}, input, output, 0), -130)
+      check.below(
+        distance_from(blimp.filter {system = system, method = method}, input, output, 0),
+        -130
+      )
     end)
   end
 end)
@@ -189,16 +204,20 @@ describe("a convolver that is set", function()
     end
   end)
 
-  it("keeps more input for a longer response if asked, and otherwise fades in what it has", function()
-    local input, late = check.ones(200000), blimp.buffer {frames = 100000}
-    late:set(100000, 1)
-    local change = {{149760, {ir = late}}}
-    local told = blimp.convolver {ir = blimp.buffer {data = {1}}, max_seconds = 2.1}
-    check.near(1, least(with_changes(told, input, 256, change), 1, 200000), 1e-5)
-    local output = with_changes(blimp.convolver {ir = blimp.buffer {data = {1}}}, input, 256, change)
-    check.below(output:slice(2):mix(output, -1):slice(1, 290000):peak(), 0.01)
-    check.near(1, output:get(250000), 1e-5)
-  end)
+  it(
+    "keeps more input for a longer response if asked, and otherwise fades in what it has",
+    function()
+      local input, late = check.ones(200000), blimp.buffer {frames = 100000}
+      late:set(100000, 1)
+      local change = {{149760, {ir = late}}}
+      local told = blimp.convolver {ir = blimp.buffer {data = {1}}, max_seconds = 2.1}
+      check.near(1, least(with_changes(told, input, 256, change), 1, 200000), 1e-5)
+      local output =
+        with_changes(blimp.convolver {ir = blimp.buffer {data = {1}}}, input, 256, change)
+      check.below(output:slice(2):mix(output, -1):slice(1, 290000):peak(), 0.01)
+      check.near(1, output:get(250000), 1e-5)
+    end
+  )
 
   it("takes files, and refuses other channels", function()
     local path, convolver = files.folder() .. "ir.wav", blimp.convolver {ir = response(9, 1, 2)}
@@ -222,16 +241,16 @@ describe("a sparse convolver that is set", function()
       for i, weight in ipairs {2, 3, 1, 0} do
         changes[i] = {110592 + 5120 * i, {weights = sparse(weight).weights}}
       end
-      local input, last = check.noise(140000), changes[4][1]
+      local input = check.noise(140000)
       for _, block in ipairs {64, 1024} do
         local convolver = blimp.sparse(sparse(1))
         local output = with_changes(convolver, input, block, changes)
-        last = changes[4][1] - convolver:latency()
+        local last = changes[4][1] - convolver:latency()
         assert.are.equal(0, output:slice(last + 241):peak())
-        local before = input:slice(1, last)
-        local wanted = blimp.render {chain = blimp.sparse(sparse(1)), input = input}:slice(1, last)
+        local wanted =
+          blimp.render {chain = blimp.sparse(sparse(1)), input = input}:slice(1, last)
         check.below(
-          check.difference(wanted:slice(last - 4000), output:slice(last - 4000, before:frames())),
+          check.difference(wanted:slice(last - 4000), output:slice(last - 4000, last)),
           engine == "fft" and -200 or -60
         )
       end
@@ -259,7 +278,8 @@ describe("set", function()
     for i, source in ipairs(sources) do
       local from = sources[i % 3 + 1]
       local output = with_changes(blimp.eq(from), input, 256, {{51200, source}})
-      local wanted = {db = from.db, filters = source.filters, bands = source.bands, file = source.file}
+      local wanted =
+        {db = from.db, filters = source.filters, bands = source.bands, file = source.file}
       wanted.db = source.db or wanted.db
       check.below(distance_from(blimp.eq(wanted), input, output, 51440), -120)
     end

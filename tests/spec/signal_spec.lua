@@ -15,7 +15,8 @@ local ones = check.ones
 describe("an envelope", function()
   it("holds its ends, and is straight or exponential between its points", function()
     local points = {{0.001, 2}, {0.003, 8}, {0.003, 1}, {0.004, 4}}
-    local straight, curved = envelope(points):process(300), envelope(points, "exponential"):process(300)
+    local straight, curved =
+      envelope(points):process(300), envelope(points, "exponential"):process(300)
     for n = 0, 299 do
       local x, from, to = math.max(n - 48, 0) / 96, 2, 8
       if n >= 144 then
@@ -31,7 +32,8 @@ describe("an envelope", function()
     for n = 0, 479 do
       check.near((n / 480) ^ 2 * (3 - n / 240), eased:get(n + 1), 1e-12)
     end
-    local path = envelope({{0, 0}, {0.1, 1}, {0.15, 3}, {0.3, 3.1}, {0.4, 0}}, "smooth", true)
+    local path =
+      envelope({{0, 0}, {0.1, 1}, {0.15, 3}, {0.3, 3.1}, {0.4, 0}}, "smooth", true)
     local values = path:process(40000)
     check.near(3, values:get(7201), 1e-12)
     check.near(3.1, values:peak(), 1e-12)
@@ -51,7 +53,11 @@ describe("an envelope", function()
     check.fails(function() envelope {{1, 0}, {0.5, 1}} end, "points[2]", "before")
     check.fails(function() envelope {0, 1} end, "points[1]", "{seconds, value}")
     check.fails(function() envelope {{0, 0 / 0}} end, "points[1][2]", "NaN")
-    check.fails(function() envelope({{0, 1}, {1, 0}}, "exponential") end, "points[2]", "cross 0")
+    check.fails(
+      function() envelope({{0, 1}, {1, 0}}, "exponential") end,
+      "points[2]",
+      "cross 0"
+    )
     check.fails(function() envelope({{0, 1}}, "linear", true) end, "'loop'")
   end)
 end)
@@ -110,15 +116,20 @@ describe("a signal", function()
   end)
 
   it("is refused if it is no generator of one output at the same rate", function()
-    local function gain(signal) return function() blimp.gain {db = signal} end end
+    local function gain(signal)
+      return function() blimp.gain {db = signal} end
+    end
     check.fails(gain(blimp.noise {channels = 2}), "'db'", "one output", "2 output(s)")
     check.fails(gain(blimp.gain {}), "'db'", "generator", "1 input(s)")
     check.fails(gain(blimp.noise {rate = 44100}), "'db'", "44100 Hz")
     check.fails(gain("loud"), "'db'", "a number or a signal")
     check.fails(function() blimp.analog {type = "peak", frequency = sine(1)} end, "blimp.filter")
-    check.fails(function()
-      blimp.sphere {mics = "head", method = "lagrange", order = 2, source = {azimuth = sine(1)}}
-    end, '"sinc"')
+    check.fails(
+      function()
+        blimp.sphere {mics = "head", method = "lagrange", order = 2, source = {azimuth = sine(1)}}
+      end,
+      '"sinc"'
+    )
     check.fails(function()
       local system = blimp.analog {type = "lowpass", frequency = 900}
       blimp.filter {system = system, method = "frequency_sampling", q = sine(1, 1, 2)}
@@ -170,13 +181,16 @@ describe("a signal", function()
   end)
 
   it("is clamped to the parameter's range, which is reported once", function()
-    local result = files.blimp("-e", [[
+    local result = files.blimp(
+      "-e",
+      [[
       local width = blimp.envelope {points = {{0, 0.5}, {1, 1.5}}}
       local pulse = blimp.oscillator {shape = "pulse", frequency = 100, width = width}
       for _ = 1, 2 do
         local sound = blimp.render {chain = blimp.stack {pulse, pulse}, seconds = 2, block = 64}
         print(("%.6f"):format(sound:slice(30000):rms()), sound:get(90000))
-      end]])
+      end]]
+    )
     assert.are.equal(("1.000000\t1.0\n"):rep(2), result.out)
     assert.are.equal(1, select(2, result.err:gsub("\n", "")))
     check.holds(result.err, "warning", "0.5 s", "oscillator's 'width'", "clamped", "0 to 1")
@@ -190,16 +204,21 @@ describe("a signal", function()
     check.fails(function() blimp.delay {seconds = wander} end, "'max_seconds'")
     check.near(4800, blimp.delay {seconds = wander, max_seconds = 0.1}:tail(), 50)
     check.near(9600, blimp.delay {seconds = envelope {{0, 0.1}, {9, 0.2}}}:tail(), 50)
-    local sum = blimp.parallel {envelope {{0, 0.1}}, blimp.chain {sine(1), blimp.gain {gain = 0.05}}}
+    local sum =
+      blimp.parallel {envelope {{0, 0.1}}, blimp.chain {sine(1), blimp.gain {gain = 0.05}}}
     check.near(7200, blimp.delay {seconds = sum}:tail(), 50)
     local far = blimp.chain {wander, blimp.gain {gain = 100}}
-    check.fails(function() blimp.sphere {mics = "head", source = {distance = far}} end, "'max_distance'")
+    check.fails(
+      function() blimp.sphere {mics = "head", source = {distance = far}} end,
+      "'max_distance'"
+    )
     local head = blimp.sphere {radius = 0.01, source = {distance = far}, max_distance = 34.3}
     check.near(4800, head:tail(), 150)
   end)
 
   it("can be made in a configuration", function()
-    local path = files.new("fade.lua", "return blimp.gain {gain = blimp.envelope {points = {{0, 0}, {1, 1}}}}")
+    local path =
+      files.new("fade.lua", "return blimp.gain {gain = blimp.envelope {points = {{0, 0}, {1, 1}}}}")
     check.near(0.01, blimp.load(path):process(ones(481)):get(481), 1e-12)
   end)
 end)
@@ -216,15 +235,24 @@ describe("parameters", function()
 
   it("are declared with name, value, unit and range", function()
     assert.are.same({"db = -6 dB, -inf to 400"}, listed(blimp.gain {db = -6}))
-    assert.are.same({"db = 2 dB, -inf to 400"}, listed(blimp.eq {points = {{1, 0}}}:set {db = 2}))
+    assert.are.same(
+      {"db = 2 dB, -inf to 400"},
+      listed(blimp.eq {points = {{1, 0}}}:set {db = 2})
+    )
     assert.are.same(
       {"seconds = 0.1 s, 0.000104167 to 0.2, signal"},
       listed(blimp.delay {seconds = envelope {{0, 0.1}, {1, 0.2}}})
     )
     local lowpass = blimp.filter {system = blimp.analog {type = "lowpass", frequency = 90}, q = 2}
-    assert.are.same({"frequency = 90 Hz, 0.001 to 1e+07", "q = 2 , 0.001 to 1e+06"}, listed(lowpass))
+    assert.are.same(
+      {"frequency = 90 Hz, 0.001 to 1e+07", "q = 2 , 0.001 to 1e+06"},
+      listed(lowpass)
+    )
     assert.are.same({}, listed(lowpass:set {system = blimp.analog {poles = {-1}}}))
-    assert.are.equal("rows[2][1] = 3 , -1e+20 to 1e+20", listed(blimp.matrix {rows = {{1, 2}, {3, 4}}})[3])
+    assert.are.equal(
+      "rows[2][1] = 3 , -1e+20 to 1e+20",
+      listed(blimp.matrix {rows = {{1, 2}, {3, 4}}})[3]
+    )
     local head = blimp.sphere {mics = "head", sources = {{}, {elevation = 5}}}
     assert.are.equal("sources[2].elevation = 5 degrees, -90 to 90", listed(head)[5])
     assert.are.equal("frequency = 9 Hz, -24000 to 24000", listed(sine(9))[1])

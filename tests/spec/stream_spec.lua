@@ -92,10 +92,10 @@ describe("a stream", function()
     local make = [[blimp.chain {
       blimp.delay {seconds = 0.5},
       blimp.eq {filters = {{frequency = 40, q = 5, db = 9}}},
-      blimp.gain {gain = blimp.oscillator {shape = "sine", frequency = 3, gain = 0.2, offset = 0.5}},
+      blimp.gain {gain = blimp.oscillator {shape = "sine", frequency = 3, offset = 0.5}},
       blimp.sphere {mics = "head", source = {
         azimuth = blimp.envelope {points = {{0, 0}, {9, 999}}}, distance = 0.5}},
-      blimp.convolver {ir = blimp.noise {channels = 2, gain = 0.01}:process(20000)}}]]
+      blimp.convolver {ir = blimp.noise {channels = 2, gain = 0.005}:process(20000)}}]]
     local generator = [[blimp.parallel {blimp.noise {gain = 0.2},
       blimp.oscillator {frequency = 123.4, gain = 0.2}}]]
     for _, case in ipairs {

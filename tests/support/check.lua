@@ -149,7 +149,7 @@ function check.in_blocks(processor, input, next_size)
   return output
 end
 
--- The strongest line further than `gap` Hz from a tone, on either side, in dB of the tone. That must
+-- The strongest line further than `gap` Hz from a tone, either side, in dB of the tone. That must
 -- be the strongest of all, and lie `within` so many Hz of `frequency`: by default, half a bin. The
 -- window, sin^8, leaks less than -140 dB from 15 bins on.
 function check.splatter(buffer, frequency, gap, within)

@@ -28,7 +28,6 @@ function CHECKS.enum(text)
   return (text:gsub("(%S+)=(%S+)", '_Static_assert(%1 == %2, "%1");'))
 end
 
--- Each header's checks come straight after it, before any later header can supply what it lacks.
 function release.program()
   local lines, headers = {PRELUDE}, 0
   for line in io.lines("tests/release/api.txt") do

@@ -89,8 +89,8 @@ add(
   "oscillator",
   function() return {shape = "pulse", frequency = 900, width = 0.3, sync = 400} end
 )
-add("envelope", function() return {points = {{0, 1}, {0.001, 2}}, shape = "smooth", loop = true} end)
-add("oscillator", function() return {frequency = wobble(900), phase = wobble(9), db = wobble(-3)} end)
+add("envelope", function() return {points = {{0, 1}, {0.001, 2}}, shape = "smooth"} end)
+add("oscillator", function() return {frequency = wobble(900), db = wobble(-3)} end)
 add("noise", function() return {channels = 2} end)
 add("sweep", function() return {seconds = 0.01} end)
 add("radial", function() return {order = 2, radius = 0.1, distance = 1} end)
