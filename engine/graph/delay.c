@@ -1,4 +1,5 @@
 /* A delay line. It glides under a signal or a run of changes, and crossfades to a lone one. */
+#include <stdio.h>
 #include <string.h>
 
 #include "core/blend.h"
@@ -16,6 +17,7 @@ static const double TOP_SPEED = 0.5;
 /* Lengths are in samples, without the latency unless said otherwise. */
 typedef struct {
   blimp_processor base;
+  char limit[BLIMP_NAME_SIZE]; /* in words, for a length in seconds that passes it */
   blimp_kernel sinc;
   blimp_gliding_reader reader; /* from when it may first have to glide */
   double most;                 /* that it was told to make room for, or 0 */
@@ -173,7 +175,7 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
                            .unit = setting->alternative ? "s" : "samples",
                            .range = {0, BLIMP_MAX_TAPS / factor},
                            .followed = followed,
-                           .limit = "the limit of a delay",
+                           .limit = setting->alternative ? ((const delay *)processor)->limit : NULL,
                            .factor = factor,
                            .top_speed = TOP_SPEED,
                            .crossfades = true,
@@ -244,6 +246,7 @@ blimp_processor *blimp_delay_from(const blimp_delay_options *options) {
   blimp_arena *arena = &self->base.arena;
   self->base.latency = latency_for(options);
   self->most = options->most;
+  snprintf(self->limit, sizeof self->limit, "the limit of %d samples", BLIMP_MAX_TAPS);
   self->sinc = blimp_kernel_sinc(arena, BLIMP_SINC_WIDTH);
   if (blimp_parameters_create(&self->base, 1) &&
       !blimp_parameters_set(&self->base, &(blimp_change){.setting = options->length}, 1))

@@ -27,6 +27,7 @@ blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, bl
                          .in = blimp_arena_channels(arena, chain->inputs, block),
                          .out = blimp_arena_channels(arena, chain->outputs, block),
                          .fade_frames = (size_t)(FADE_SECONDS * chain->rate) + 1};
+  if (blimp_processor_tail(chain) > self->fade_frames) self->input_opened = self->fade_frames;
   size_t kept = blimp_min((size_t)(KEPT_SECONDS * chain->rate),
                           MOST_KEPT_SAMPLES / blimp_max(chain->inputs, 1));
   self->chain = blimp_handover_create(
@@ -52,6 +53,15 @@ static size_t gather_input(blimp_player *self, const float *const *device, size_
   left += tail - blimp_min(tail, self->rung);
   self->rung += frames - got;
   return left;
+}
+
+/* The output's fade hides an abrupt start, but a delay that is swapped in would play it again. So
+ * the input fades in as well, unless the first chain rings for long enough to show that. */
+static void open_input(blimp_player *self, size_t frames) {
+  for (size_t n = 0; n < frames && self->input_opened < self->fade_frames; n++) {
+    double gain = blimp_smooth_step((double)++self->input_opened / (double)self->fade_frames);
+    for (size_t c = 0; c < self->inputs; c++) self->in[c][n] *= gain;
+  }
 }
 
 /* Silence while there are non-finite samples, and for a while after. */
@@ -100,6 +110,7 @@ static bool play(blimp_player *self, const float *const *in, size_t frames) {
   bool paused = atomic_load(&self->paused);
   if (atomic_load(&self->finished) || (paused && self->opened == 0)) return false;
   size_t left = gather_input(self, in, frames);
+  open_input(self, frames);
   blimp_handover_run(self->chain, blimp_as_input(self->in), self->out, frames);
   atomic_fetch_add(&self->frames, blimp_min(frames, left));
   atomic_store(&self->finished, left <= frames);

@@ -26,6 +26,7 @@ typedef struct {
   /* The audio thread's own. */
   double **in, **out;
   size_t opened, fade_frames; /* how far the output has faded in, of how far it can */
+  size_t input_opened;        /* the same of the input, at the stream's start */
   size_t rung, mute_left;
 } blimp_player;
 
