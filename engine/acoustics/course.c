@@ -86,12 +86,12 @@ static window open_window(const blimp_course *self, size_t field) {
   const blimp_emission *before = &self->before;
   const double fields[] = {before->delay, before->gain, before->nearness, before->azimuth,
                            before->elevation};
-  return (window){.course = self, .field = field, .before = fields[field], .first = -PIECE};
+  return (window){.course = self, .field = field, .before = fields[field]};
 }
 
 static inline double value_at(window *self, int64_t time) {
   if (time < 0) return self->before;
-  if (time < self->first || time >= self->first + PIECE) {
+  if (!self->values || time < self->first || time >= self->first + PIECE) {
     self->first = time;
     self->values = blimp_line_at(self->course->line, self->field, self->course->origin + time);
   }

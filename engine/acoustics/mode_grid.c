@@ -142,8 +142,8 @@ static mixture bridge(const blimp_mode_grid *self, double place) {
   while (below > 0 && !atomic_load(&self->nodes[below])) below--;
   while (above + 1 < self->count && !atomic_load(&self->nodes[above])) above++;
   const node *low = atomic_load(&self->nodes[below]), *high = atomic_load(&self->nodes[above]);
-  if (!low || !high)
-    return (mixture){.count = low || high, .nodes = {low ? low : high}, .weights = {1}};
+  if (!low && !high) return (mixture){0};
+  if (!low || !high) return (mixture){.count = 1, .nodes = {low ? low : high}, .weights = {1}};
   double share = (place - (double)below) / (double)(above - below);
   return (mixture){.count = 2, .nodes = {low, high}, .weights = {1 - share, share}};
 }

@@ -48,10 +48,10 @@ void blimp_sphere_run(blimp_runner *runner, const double *const *in, double *con
                       size_t frames);
 
 /* Controlling thread. Readies a runner for a source, which has its grid, to go as far as that. */
-bool blimp_sphere_runner_prepare(blimp_runner *runner, size_t source, double farthest);
+bool blimp_sphere_runner_prepare(blimp_runner *runner, size_t index, double farthest);
 
 /* Controlling thread. Tells it where a source will come to rest. */
-void blimp_sphere_runner_post(blimp_runner *runner, size_t source);
+void blimp_sphere_runner_post(blimp_runner *runner, size_t index);
 
 static inline bool blimp_source_has_signal(const blimp_processor *processor, size_t source) {
   const blimp_setting *settings = processor->settings + source * BLIMP_SOURCE_PARAMETERS;

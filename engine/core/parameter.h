@@ -32,9 +32,9 @@ struct blimp_parameter {
   double factor;
   bool decibels;
   /* How it moves. */
+  bool crossfades; /* to a lone number, or one beyond the top speed, it jumps instead of gliding */
   blimp_scale scale;
   double top_speed; /* of a path between numbers, in the processor's unit a frame; 0 for any */
-  bool crossfades;  /* to a lone number, or one beyond that speed, it jumps instead of gliding */
   long lead;        /* frames by which a signal is read ahead of the processor's output */
 };
 

@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Of a root's size. */
+static const double NEAR = 0.2;
+
 void blimp_analog_copy(blimp_analog *to, const blimp_analog *from) {
   memmove(to, from, offsetof(blimp_analog, terms) + from->term_count * sizeof *from->terms);
   to->factored = from->factored;
@@ -31,11 +34,17 @@ static void match(const double complex *points, size_t count, const double compl
   }
 }
 
-static void arrange_roots(double complex *to, const double complex *from, size_t count,
+/* Returns whether each root has found a place that is near it. */
+static bool arrange_roots(double complex *to, const double complex *from, size_t count,
                           const double complex *places, size_t place_count) {
   size_t order[BLIMP_MAX_DEGREE];
   match(from, count, places, place_count, order);
-  for (size_t i = 0; i < count; i++) to[i] = from[order[i]];
+  bool near = count == place_count;
+  for (size_t i = 0; i < count; i++) {
+    to[i] = from[order[i]];
+    near = near && gap(to[i], places[i]) <= NEAR * gap(to[i], 0);
+  }
+  return near;
 }
 
 /* The distinct poles of the terms. */
@@ -50,8 +59,12 @@ static size_t list_poles(const blimp_analog *system, double complex *poles) {
 void blimp_analog_arrange_like(blimp_analog *to, const blimp_analog *from,
                                const blimp_analog *previous) {
   blimp_analog_copy(to, from);
-  arrange_roots(to->zeros, from->zeros, from->zero_count, previous->zeros, previous->zero_count);
-  arrange_roots(to->poles, from->poles, from->pole_count, previous->poles, previous->pole_count);
+  /* A cascade pairs zeros with poles by their order, so that of an unlike system is left alone. */
+  if (!arrange_roots(to->zeros, from->zeros, from->zero_count, previous->zeros,
+                     previous->zero_count) ||
+      !arrange_roots(to->poles, from->poles, from->pole_count, previous->poles,
+                     previous->pole_count))
+    blimp_analog_copy(to, from);
   double complex poles[BLIMP_MAX_TERMS] = {0}, places[BLIMP_MAX_TERMS] = {0};
   size_t order[BLIMP_MAX_TERMS], count = list_poles(from, poles), filled = 0;
   match(poles, count, places, list_poles(previous, places), order);

@@ -92,7 +92,7 @@ static void read_gliding(const delay_runner *self, const double *lengths, int64_
                          size_t frames) {
   const delay *design = (const delay *)self->base.processor;
   double latency = (double)design->base.latency;
-  blimp_range held = {0, (double)(blimp_line_reach(self->line) - BLIMP_SINC_WIDTH / 2)};
+  blimp_range held = {0, (double)blimp_line_reach(self->line) - BLIMP_SINC_WIDTH / 2.0};
   for (size_t n = 0; n < frames; n++)
     out[n] = blimp_gliding_read(&design->reader, self->line, time + (int64_t)n,
                                 blimp_clamp(lengths[n] + latency, held));

@@ -168,6 +168,33 @@ describe("a filter set to itself, with its roots in another order,", function()
   end
 end)
 
+describe("a filter set to an unlike system", function()
+  local function random_system()
+    local poles, zeros = {}, {}
+    for i = 2, 12, 2 do
+      local w = 2 * math.pi * 50 * 200 ^ math.random()
+      local pole, zero = -w / (1 + 9 * math.random()), -w / (1 + 9 * math.random())
+      poles[i - 1], poles[i] = {pole, w}, {pole, -w}
+      zeros[i - 1], zeros[i] = {zero, 1.1 * w}, {zero, -1.1 * w}
+    end
+    return blimp.analog {poles = poles, zeros = zeros}
+  end
+
+  it("does not burst", function()
+    math.randomseed(2)
+    local input = check.noise(12000)
+    for round = 1, 40 do
+      local method, system = round % 2 == 0 and "sinc" or "bilinear", random_system()
+      local filter = blimp.filter {system = random_system(), method = method}
+      local before = filter:process(input):peak()
+      local fresh = blimp.filter {system = system, method = method}:process(input):peak()
+      local after = filter:set {system = system}:process(input):peak()
+      check.below(after, 2 * math.max(before, fresh))
+      check.below(fresh / 2, after)
+    end
+  end)
+end)
+
 describe("a convolver that is set", function()
   local function response(frames, seed, channels)
     return check.noise(frames, channels, seed):scale(0.01)

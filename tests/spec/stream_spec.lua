@@ -68,21 +68,23 @@ describe("a stream", function()
     check.below(check.difference(wanted:slice(offset + 1, offset + 40000), output), -100)
   end)
 
-  it("swaps under a tone with nothing above -80 dB over 4 kHz", function()
+  it("swaps under a tone with no hole, and nothing above -80 dB over 4 kHz", function()
     local heard = jack.record(
       ([[
       local late = blimp.buffer {frames = 5000}
       late:set(4013, -0.5)
       local chains = {blimp.gain {}, blimp.convolver {ir = late}, blimp.delay {samples = 24},
-        blimp.eq {points = {{10, 0}, {5000, -12}}, phase = "linear"}}
+        blimp.eq {points = {{10, 0}, {5000, -12}}, phase = "linear"}, blimp.delay {seconds = 0.4}}
       local stream = blimp.stream {chain = chains[1], input = %s:process(480), loop = true}:start()
-      for i = 1, 22 do stream:swap(chains[i %% 4 + 1]):wait(0.15) end]]):format(TONE),
+      for i = 1, 22 do stream:swap(chains[i %% 5 + 1]):wait(0.15) end]]):format(TONE),
       2
     )
     check.below(check.clicks(heard:channel(1)) - check.db(0.5), -80)
     local least = 1
     for at = 1, 95000, 480 do
       least = math.min(least, heard:slice(at, at + 479):peak())
+      -- Opposite phases cancel in the middle of a fade, but not for all of its 50 ms.
+      if at > 9600 and at < 93000 then check.below(0.1, heard:slice(at, at + 2399):peak()) end
     end
     check.below(least, 0.3)
     check.below(0.45, heard:peak())
