@@ -1,5 +1,6 @@
 /* Directions, sources and arrays, as several constructors take them. */
 #include <math.h>
+#include <stdio.h>
 
 #include "acoustics/sphere.h"
 #include "bindings.h"
@@ -26,12 +27,23 @@ void read_source(lua_State *L, int index, const char *what, blimp_source *source
 }
 
 void read_moving_source(lua_State *L, int index, const char *what, blimp_setting *settings) {
+  int distance = 0;
   read_options(
       L, index, what,
       (option[]){{"azimuth", .setting = &settings[BLIMP_SOURCE_AZIMUTH], RANGE_ANGLE},
                  {"elevation", .setting = &settings[BLIMP_SOURCE_ELEVATION], RANGE_ELEVATION},
-                 {"distance", .setting = &settings[BLIMP_SOURCE_DISTANCE], RANGE_DISTANCE},
+                 {"distance", .value = &distance},
                  {0}});
+  option range = {RANGE_DISTANCE};
+  char name[ITEM_NAME_SIZE + 16];
+  snprintf(name, sizeof name, "%s.distance", what);
+  bool plane =
+      distance && lua_type(L, distance) == LUA_TNUMBER && lua_tonumber(L, distance) == HUGE_VAL;
+  if (distance)
+    settings[BLIMP_SOURCE_DISTANCE] = plane
+                                          ? (blimp_setting){.value = 0}
+                                          : check_setting(L, distance, name, range.low, range.high);
+  if (distance) lua_pop(L, 1);
 }
 
 blimp_array check_array(lua_State *L, int index, const char *what) {

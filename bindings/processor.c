@@ -121,9 +121,10 @@ static int peak_gain(lua_State *L) {
 static int set(lua_State *L) {
   object *handle = handle_of(L);
   const processor_binding *binding = handle->extra;
+  const blimp_processor *self = handle->resource;
   if (!binding || !binding->set)
-    raise_error(L, "a %s has nothing to set; set its parts, or swap it",
-                ((blimp_processor *)handle->resource)->name);
+    raise_error(L, "this %s has nothing to set%s", self->name,
+                self->depth ? "; set its parts, or swap it" : "");
   if (!lua_istable(L, 2)) refuse_value(L, 2, "options", "a table");
   lua_settop(L, 2);
   binding->set(L, handle);

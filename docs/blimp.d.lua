@@ -20,10 +20,10 @@ blimp = {}
 ---@class Source
 ---@field azimuth? number|Processor # degrees (default: 0)
 ---@field elevation? number|Processor # degrees, from -90 to 90 (default: 0)
----@field distance? number|Processor # metres from the centre (default: a plane wave)
+---@field distance? number|Processor # metres from the centre; `math.huge` is a plane wave again (default: a plane wave)
 
 ---@class Parameter
----@field name string # as in `set`: `"db"`, `"rows[2][1]"`, `"source.azimuth"`
+---@field name string # its place in a table for `set`: `"db"`, `"rows[2][1]"`, `"source.azimuth"`
 ---@field value number # under a signal, that at time zero; a plane wave's distance is 0
 ---@field unit string # `"Hz"`, `"s"`, `"samples"`, `"dB"`, `"degrees"`, `"m"` or `""`
 ---@field min number # of a number, or what the signal is clamped to
@@ -106,7 +106,7 @@ function blimp.gain(options) end
 ---@field seconds? number|Processor # *set*
 ---@field samples? number|Processor # in place of `seconds`; *set*
 ---@field min_seconds? number # reserves latency for fractions down to this (default: the least that it is built with)
----@field max_seconds? number # the line's length; a signal is clamped to it (default: the signal's highest)
+---@field max_seconds? number # the line's length; a signal is clamped to it (default: 1, or the signal's highest)
 ---@field rate? number # (default: `blimp.rate`)
 
 ---A whole number of samples is exact; a fraction is band-limited. It
@@ -834,7 +834,7 @@ function Stream:pause() end
 ---@return Stream
 function Stream:resume() end
 
----until then, or the input's end, calling `control` about once a block; whether it still plays
+---until then, or the input's end, calling `control` with the stream's time about once a block; whether it still plays
 ---@param seconds? number
 ---@param control? fun(seconds: number)
 ---@return boolean

@@ -50,14 +50,14 @@ static bool approach(blimp_course *self, double distance, double goal) {
   return self->source.distance == distance;
 }
 
-bool blimp_course_extend(blimp_course *self, const double *azimuths, const double *elevations,
-                         const double *distances, size_t frames, double goal) {
+size_t blimp_course_extend(blimp_course *self, const double *azimuths, const double *elevations,
+                           const double *distances, size_t frames, double goal) {
   int64_t first = blimp_line_now(self->line) - self->origin;
-  bool kept_up = true;
+  size_t kept_up = frames;
   for (size_t n = 0; n < frames; n++) {
     blimp_source last = self->source;
     self->source.bearing = (blimp_bearing){azimuths[n], elevations[n]};
-    if (!approach(self, distances[n], goal)) kept_up = false;
+    if (!approach(self, distances[n], goal)) kept_up = blimp_min(kept_up, n);
     if (last.distance != self->source.distance || last.bearing.azimuth != azimuths[n] ||
         last.bearing.elevation != elevations[n])
       self->still_since = first + (int64_t)n + 1;

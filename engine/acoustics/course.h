@@ -42,10 +42,10 @@ blimp_course blimp_course_create(blimp_arena *arena, const blimp_sphere_options 
 /* Starts again at time zero, with a source that has always been there. */
 void blimp_course_restart(blimp_course *self, blimp_source source);
 
-/* Appends up to a block of positions. `goal` is the distance that they are heading for. False if
- * the source could not keep up with them. */
-bool blimp_course_extend(blimp_course *self, const double *azimuths, const double *elevations,
-                         const double *distances, size_t frames, double goal);
+/* Appends up to a block of positions. `goal` is the distance that they are heading for. Returns how
+ * many the source kept up with before it first lagged. */
+size_t blimp_course_extend(blimp_course *self, const double *azimuths, const double *elevations,
+                           const double *distances, size_t frames, double goal);
 
 /* A listener is the time of the latest emission to have reached it. This is one for `time`, soon
  * after a restart. Its later times must not fall, nor pass the end of the course. */

@@ -70,7 +70,8 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
           .name = "distance",
           .unit = "m",
           .range = {setting->value > radius ? radius : 0, BLIMP_MAX_DISTANCE},
-          .followed = distances_followed(options, setting->bounds)}};
+          .followed = distances_followed(options, setting->bounds),
+          .widened_by = "the radius, 'min_distance' and 'max_distance'"}};
   if (options->propagation)
     all[BLIMP_SOURCE_DISTANCE].top_speed =
         SET_SPEED * BLIMP_TOP_SOURCE_SPEED * options->sphere.c / processor->rate;

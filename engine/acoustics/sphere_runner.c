@@ -155,10 +155,11 @@ static void extend_course(blimp_sphere_runner *self, size_t index, blimp_course 
   size_t first = index * BLIMP_SOURCE_PARAMETERS, distance = first + BLIMP_SOURCE_DISTANCE;
   for (size_t i = 0; i < BLIMP_SOURCE_PARAMETERS; i++)
     blimp_track_fill(tracks, first + i, self->position[i], frames);
-  if (!blimp_course_extend(
-          course, self->position[BLIMP_SOURCE_AZIMUTH], self->position[BLIMP_SOURCE_ELEVATION],
-          self->position[BLIMP_SOURCE_DISTANCE], frames, blimp_track_goal(tracks, distance)))
-    blimp_track_warn(tracks, distance,
+  size_t kept_up = blimp_course_extend(
+      course, self->position[BLIMP_SOURCE_AZIMUTH], self->position[BLIMP_SOURCE_ELEVATION],
+      self->position[BLIMP_SOURCE_DISTANCE], frames, blimp_track_goal(tracks, distance));
+  if (kept_up < frames)
+    blimp_track_warn(tracks, distance, kept_up,
                      "changes at more than half the speed of sound, so the source lags behind it");
 }
 

@@ -11,7 +11,7 @@ typedef struct {
   blimp_slot slot;
   blimp_convolver_options options;
   size_t paths;
-  bool warned;
+  bool warned_of_latency, warned_of_history;
 } convolver;
 
 static const blimp_kind kind = {BLIMP_SLOT_KIND("convolver", convolver)};
@@ -46,9 +46,17 @@ bool blimp_convolver_set(blimp_processor *processor, blimp_buffer *responses, si
   blimp_processor *content = convolve(responses, &options);
   blimp_processor *aligned = content ? blimp_lag(content, processor->latency) : NULL;
   blimp_processor_release(content);
+  bool remembered = blimp_slot_remembers(processor, responses->frames - 1);
   if (!blimp_slot_replace(processor, aligned)) return false;
-  if (latency > processor->latency && !self->warned) {
-    self->warned = true;
+  if (!remembered && !self->warned_of_history) {
+    self->warned_of_history = true;
+    blimp_warn("the new 'ir' lasts %.3g s, longer than the input that the convolver has kept, so "
+               "its late part "
+               "builds up from now; 'max_seconds' keeps more",
+               (double)responses->frames / responses->rate);
+  }
+  if (latency > processor->latency && !self->warned_of_latency) {
+    self->warned_of_latency = true;
     blimp_warn(
         "the new 'ir' holds %zu samples more latency than the convolver, and so is heard that "
         "much late",

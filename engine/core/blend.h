@@ -26,6 +26,9 @@ static inline double blimp_fade_share(const blimp_fade *fade, size_t ahead) {
 
 /* The mix of several voices, of which voice 0 is the oldest. Zeroed, that one sounds alone. */
 typedef struct {
+  /* Each fade leads away from the whole mix before it, so that a short one can end a long one. A
+   * run of fades is then smooth, but no B-spline. */
+  bool nested;
   size_t newest;                          /* the last voice's index */
   blimp_fade fades[BLIMP_MAX_VOICES - 1]; /* fades[i] leads from voice i to voice i + 1 */
 } blimp_blend;
@@ -34,11 +37,11 @@ static inline bool blimp_blend_is_full(const blimp_blend *self) {
   return self->newest + 1 == BLIMP_MAX_VOICES;
 }
 
-/* Adds a voice, and returns its index. Its fade ends no sooner than the one before it. */
+/* Adds a voice, and returns its index. Unless nested, its fade ends no sooner than the one before
+ * it. */
 size_t blimp_blend_begin(blimp_blend *self, size_t length);
 
-/* Puts voice 0's share of `sound` in `mix`, or adds a later voice's. The two may be the same for
- * voice 0. */
+/* Call it for each voice in turn. Voice 0's `sound` is `mix` itself. */
 void blimp_blend_mix(const blimp_blend *self, size_t voice, const double *sound, double *mix,
                      size_t frames);
 

@@ -36,8 +36,10 @@ bool blimp_notices_report(blimp_notices *self) {
       blimp_warn("at %.4g s, %s %s", notice.seconds, notice.subject, notice.trouble);
     else
       blimp_warn(
-          "at %.4g s, the signal on %s reached %.7g; it is clamped to its range, %.7g to %.7g",
-          notice.seconds, notice.subject, notice.value, notice.range.low, notice.range.high);
+          "at %.4g s, the signal on %s reached %.7g; it is clamped to its range, %.7g to %.7g%s%s",
+          notice.seconds, notice.subject, notice.value, notice.range.low, notice.range.high,
+          notice.widened_by ? ", which is set by " : "",
+          notice.widened_by ? notice.widened_by : "");
   }
   if (!take(&self->error, &notice)) return true;
   return blimp_fail("at %.4g s, the signal on %s %s", notice.seconds, notice.subject,

@@ -10,10 +10,11 @@ enum { BLIMP_SUBJECT_SIZE = 96, BLIMP_MAX_NOTICES = 16 };
 
 typedef struct {
   char subject[BLIMP_SUBJECT_SIZE]; /* "the gain's 'db'" */
-  const char *trouble; /* a literal that goes on from the subject; NULL: it was clamped */
-  double seconds;      /* into the input */
-  double value;        /* that was clamped, */
-  blimp_range range;   /* and to what */
+  const char *trouble;    /* a literal that goes on from the subject; NULL: it was clamped */
+  double seconds;         /* into the input */
+  double value;           /* that was clamped, */
+  blimp_range range;      /* and to what, */
+  const char *widened_by; /* by which options, if any */
 } blimp_notice;
 
 typedef struct {

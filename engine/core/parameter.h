@@ -25,9 +25,10 @@ struct blimp_parameter {
   const char *group, *name;
   size_t row, column;
   const char *unit;
-  blimp_range range;    /* of a number; any other is refused */
-  const char *limit;    /* what sets that range, for the error */
-  blimp_range followed; /* to which a signal is clamped, if that is narrower */
+  blimp_range range;      /* of a number; any other is refused */
+  const char *limit;      /* what sets that range, for the error */
+  blimp_range followed;   /* to which a signal is clamped, if that is narrower */
+  const char *widened_by; /* the options that set that, if any */
   /* From that unit to the processor's own. */
   double factor;
   bool decibels;

@@ -129,6 +129,7 @@ static void complain(blimp_feed *self, double value, int64_t time) {
   self->notice.seconds = (double)time / self->runner->processor->rate;
   self->notice.value = value;
   self->notice.range = range;
+  self->notice.widened_by = self->parameter.widened_by;
   self->notice.trouble = isfinite(value) ? NULL : "is NaN or infinite";
   if (!isfinite(value)) {
     blimp_notices_fail(notices, &self->notice);

@@ -151,12 +151,12 @@ double blimp_track_ahead(blimp_tracks *self, size_t index, size_t ahead) {
   return value;
 }
 
-void blimp_track_warn(const blimp_tracks *self, size_t index, const char *trouble) {
+void blimp_track_warn(const blimp_tracks *self, size_t index, size_t ahead, const char *trouble) {
   const blimp_offer *signal = self->moving ? track_of(self, index)->signal : NULL;
   if (!signal || atomic_exchange(signal->feed.warned, true)) return;
   blimp_notice notice = signal->feed.notice;
   notice.trouble = trouble;
-  notice.seconds = fmax(0, (double)signal_time(self, 0)) / self->runner->processor->rate;
+  notice.seconds = fmax(0, (double)signal_time(self, (long)ahead)) / self->runner->processor->rate;
   atomic_store(signal->feed.warned, blimp_notices_warn(self->runner->plan.notices, &notice));
 }
 

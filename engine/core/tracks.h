@@ -54,8 +54,9 @@ double blimp_track_goal(const blimp_tracks *self, size_t index);
 bool blimp_track_has_signal(const blimp_tracks *self, size_t index);
 bool blimp_track_moves(const blimp_tracks *self, size_t index);
 
-/* Warns, once for each setting, that "the kind's 'parameter'" is in some trouble. */
-void blimp_track_warn(const blimp_tracks *self, size_t index, const char *trouble);
+/* Warns, once for each setting, that "the kind's 'parameter'" is in some trouble, `ahead` frames
+ * into this run. */
+void blimp_track_warn(const blimp_tracks *self, size_t index, size_t ahead, const char *trouble);
 
 /* ---- For blimp_parameters_set, once the design holds the new settings ---- */
 

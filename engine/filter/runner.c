@@ -102,7 +102,7 @@ bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer
 
 /* Fades to the design for those values, unless it has it already or the method breaks down there.
  */
-static void tune(blimp_filter_runner *self, const double *values, size_t fade) {
+static void tune(blimp_filter_runner *self, const double *values, size_t fade, size_t ahead) {
   const blimp_filter *filter = (const blimp_filter *)self->base.processor;
   blimp_prototype *last = &self->tuner.prototype, next = tuned(*last, values);
   bool same_shape = next.q == last->q && next.db == last->db;
@@ -110,7 +110,7 @@ static void tune(blimp_filter_runner *self, const double *values, size_t fade) {
   blimp_design design;
   if (!blimp_tuner_design(&self->tuner, &filter->designer, values, &design)) {
     for (size_t i = 0; i < BLIMP_TUNINGS; i++)
-      blimp_track_warn(self->base.tracks, i,
+      blimp_track_warn(self->base.tracks, i, ahead,
                        "goes where this method breaks down, so the filter waits for it "
                        "to return. Use method = \"sinc\"");
     return;
@@ -122,7 +122,7 @@ static void tune(blimp_filter_runner *self, const double *values, size_t fade) {
 }
 
 /* Takes each parameter's mean over the hop, by the trapezoidal rule. */
-static void end_hop(blimp_filter_runner *self) {
+static void end_hop(blimp_filter_runner *self, size_t ahead) {
   double means[BLIMP_TUNINGS];
   bool still = !self->base.tracks->moving;
   for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
@@ -134,7 +134,7 @@ static void end_hop(blimp_filter_runner *self) {
   }
   if (self->waiting || blimp_blend_is_full(&self->ensemble.blend)) return;
   /* A jump has waited for the end of this hop. */
-  tune(self, means, blimp_max((BLIMP_HOPS_A_FADE + 1) * HOP, self->jump) - HOP);
+  tune(self, means, blimp_max((BLIMP_HOPS_A_FADE + 1) * HOP, self->jump) - HOP, ahead);
   self->jump = 0;
   if (!still) return;
   rest_at(self, means);
@@ -145,7 +145,7 @@ static void run_tuning(blimp_filter_runner *self, const double *x, double *out, 
   blimp_tracks *tracks = self->base.tracks;
   if (tracks->opening) {
     rest_at(self, tracks->values);
-    tune(self, tracks->values, 0);
+    tune(self, tracks->values, 0, 0);
   }
   for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
     size_t jump = blimp_track_jump(tracks, i);
@@ -159,7 +159,7 @@ static void run_tuning(blimp_filter_runner *self, const double *x, double *out, 
     for (size_t i = 0; i < BLIMP_TUNINGS; i++)
       for (size_t n = 0; n < span; n++) self->recent[i][1 + phase + n] = self->values[i][done + n];
     blimp_ensemble_run(&self->ensemble, x + done, out + done, span);
-    if (phase + span == HOP) end_hop(self);
+    if (phase + span == HOP) end_hop(self, done + span);
   }
 }
 

@@ -41,12 +41,20 @@ typedef struct {
   double **work;                /* two blocks */
 } delay_runner;
 
+/* That it may come to as things stand. Its signal may have been changed since it was set. */
 static double longest(const blimp_processor *processor) {
-  return blimp_parameter_bounds(processor, 0).high;
+  const blimp_setting *setting = processor->settings;
+  if (!setting->signal) return blimp_parameter_value(processor, 0);
+  blimp_parameter parameter = blimp_parameter_declared(processor, 0);
+  return parameter.factor *
+         blimp_clamp(blimp_signal_bounds(setting->signal).high, parameter.followed);
 }
 
 static size_t reach_for(const delay *self) {
-  return (size_t)fmax(longest(&self->base), self->most) + self->base.latency + BLIMP_SINC_WIDTH;
+  blimp_parameter parameter = blimp_parameter_declared(&self->base, 0);
+  double most = self->base.settings->signal ? parameter.factor * parameter.followed.high
+                                            : longest(&self->base);
+  return (size_t)fmax(most, self->most) + self->base.latency + BLIMP_SINC_WIDTH;
 }
 
 static void start(blimp_runner *runner) {
@@ -168,13 +176,15 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
   const blimp_setting *setting = &processor->settings[index];
   double factor = setting->alternative ? processor->rate : 1;
   double reserved = ((const delay *)processor)->most / factor;
-  double most = reserved > 0 ? reserved : setting->bounds.high;
+  double spare = (double)blimp_line_spare_reach(processor->rate, 1) / factor;
+  double most = reserved > 0 ? reserved : fmax(setting->bounds.high, spare);
   blimp_range followed = {shortest_fraction(processor) / factor, BLIMP_MAX_TAPS / factor};
   followed.high = blimp_clamp(most, followed);
   return (blimp_parameter){.name = setting->alternative ? "seconds" : "samples",
                            .unit = setting->alternative ? "s" : "samples",
                            .range = {0, BLIMP_MAX_TAPS / factor},
                            .followed = followed,
+                           .widened_by = "'min_seconds' and 'max_seconds'",
                            .limit = setting->alternative ? ((const delay *)processor)->limit : NULL,
                            .factor = factor,
                            .top_speed = TOP_SPEED,
@@ -187,11 +197,11 @@ static bool check_room(const delay *self) {
   double factor = setting->alternative ? self->base.rate : 1, least = setting->value * factor;
   size_t needed = blimp_delay_latency(least);
   if (setting->signal) {
-    if (self->most == 0 && !(setting->bounds.high * factor <= BLIMP_MAX_TAPS))
-      return blimp_fail(
-          "the signal's highest value is not known, or passes the limit of %d samples: "
-          "give the delay 'max_seconds'",
-          BLIMP_MAX_TAPS);
+    if (self->most == 0 && isinf(setting->bounds.high))
+      return blimp_fail("the signal's highest value is not known: give the delay 'max_seconds'");
+    if (self->most == 0 && setting->bounds.high * factor > BLIMP_MAX_TAPS)
+      return blimp_fail("the signal reaches %g s, past %s",
+                        setting->bounds.high * factor / self->base.rate, self->limit);
     least = fmax(setting->bounds.low * factor, 0);
     needed = isinf(setting->bounds.low) ? 0 : blimp_gliding_latency(least);
   }

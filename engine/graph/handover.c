@@ -88,6 +88,7 @@ blimp_handover *blimp_handover_create(blimp_arena *arena, blimp_processor *proce
                            .inputs = processor->inputs,
                            .outputs = processor->outputs,
                            .rate = processor->rate,
+                           .blend.nested = true,
                            .cadence = blimp_cadence_create(processor->rate, plan.block)};
   self->input =
       blimp_line_create(arena, self->inputs, blimp_max(reach, reach_for(processor)) + plan.block,
@@ -161,6 +162,11 @@ static voice *start_late(const blimp_handover *self, blimp_processor *processor)
   bool cut_short = plan.start > self->plan.start && wanted < blimp_processor_tail(processor);
   entry->onset = cut_short ? plan.start : plan.start - ONSET_FADE;
   return entry;
+}
+
+bool blimp_handover_remembers(const blimp_handover *self, size_t frames) {
+  int64_t now = blimp_line_now(self->input), oldest = blimp_line_oldest(self->input);
+  return oldest <= self->plan.start || frames + self->plan.block <= (size_t)(now - oldest);
 }
 
 bool blimp_handover_offer(blimp_handover *self, blimp_processor *processor, double seconds) {

@@ -18,6 +18,9 @@ blimp_handover *blimp_handover_create(blimp_arena *arena, blimp_processor *proce
  * as long as that needs to hear its tail's worth of input. */
 bool blimp_handover_offer(blimp_handover *self, blimp_processor *processor, double seconds);
 
+/* Controlling thread. Whether it has kept that many of the last frames, or else all there were. */
+bool blimp_handover_remembers(const blimp_handover *self, size_t frames);
+
 /* Controlling thread. Stops the runners that the audio thread has finished with. */
 void blimp_handover_collect(blimp_handover *self);
 

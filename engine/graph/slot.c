@@ -75,6 +75,14 @@ const blimp_processor *blimp_slot_content(const blimp_processor *processor) {
   return is_slot(processor) ? content_of(processor) : processor;
 }
 
+bool blimp_slot_remembers(const blimp_processor *processor, size_t tail) {
+  for (const blimp_runner *runner = processor->runners; runner; runner = runner->next) {
+    const blimp_handover *handover = ((const blimp_slot_runner *)runner)->handover;
+    if (handover && !blimp_handover_remembers(handover, tail)) return false;
+  }
+  return true;
+}
+
 static bool check_fit(blimp_processor *processor, blimp_processor *content) {
   if (!is_slot(processor) || ((blimp_slot *)processor)->permanent)
     return blimp_fail("expected a slot, not a %s", processor->name);

@@ -69,6 +69,11 @@ end
 local function from_filters(filters)
   local steps = {}
   for i = 1, options.length(filters, "filters") do
+    for name, value in next, type(filters[i]) == "table" and filters[i] or {} do
+      if type(value) == "userdata" then
+        errors.fail("'filters[%d].%s' must be a number; blimp.filter takes signals", i, name)
+      end
+    end
     local filter = options.read(filters[i], {
       {"type", default = "peak"},
       core.ranged("filter_frequency", {"frequency", required = true}),

@@ -5,7 +5,8 @@ local files = require "support.files"
 describe("a Lua configuration", function()
   local function refused(code, ...)
     local path = files.new("c.lua", code)
-    check.fails(function() blimp.load(path, {time_limit = 0.2}) end, ...)
+    local limit = ... and table.concat({...}):find("time limit") and 0.2 or nil
+    check.fails(function() blimp.load(path, {time_limit = limit}) end, ...)
   end
 
   it("sees the constructors, math, string and table, at the rate asked for", function()

@@ -110,7 +110,7 @@ end)
 describe("a source that is set", function()
   it("ends exactly as one built there, however near, and from a plane wave", function()
     local input = check.noise(12000)
-    for _, case in ipairs {{1, 0.12}, {0.12, 3}, {false, 0.7}} do
+    for _, case in ipairs {{1, 0.12}, {0.12, 3}, {false, 0.7}, {2, math.huge}} do
       for _, block in ipairs(BLOCKS) do
         local there = {azimuth = 100, distance = case[2]}
         local head = blimp.sphere {mics = "head", source = {distance = case[1] or nil}}
@@ -129,7 +129,7 @@ describe("a source that is set", function()
   end)
 
   it("gets there without a click", function()
-    for _, case in ipairs {{1, 0.12}, {8, 1}, {false, 0.7}} do
+    for _, case in ipairs {{1, 0.12}, {8, 1}, {false, 0.7}, {2, math.huge}} do
       local head = blimp.sphere {mics = "head", source = {distance = case[1] or nil}}
       local change = {source = {azimuth = 100, distance = case[2]}}
       local output =
@@ -189,7 +189,7 @@ describe("a filter set to an unlike system", function()
       local before = filter:process(input):peak()
       local fresh = blimp.filter {system = system, method = method}:process(input):peak()
       local after = filter:set {system = system}:process(input):peak()
-      check.below(after, 2 * math.max(before, fresh))
+      check.below(after, 10 * math.max(before, fresh)) -- each section keeps another's state
       check.below(fresh / 2, after)
     end
   end)
@@ -239,10 +239,17 @@ describe("a convolver that is set", function()
       local change = {{149760, {ir = late}}}
       local told = blimp.convolver {ir = blimp.buffer {data = {1}}, max_seconds = 2.1}
       check.near(1, least(with_changes(told, input, 256, change), 1, 200000), 1e-5)
-      local output =
-        with_changes(blimp.convolver {ir = blimp.buffer {data = {1}}}, input, 256, change)
-      check.below(output:slice(2):mix(output, -1):slice(1, 290000):peak(), 0.01)
-      check.near(1, output:get(250000), 1e-5)
+      local result = files.blimp("-e", [[
+      local wire = blimp.convolver {ir = blimp.buffer {data = {1}}}
+      local late = blimp.buffer {frames = 1e5}
+      local ones = blimp.envelope {points = {{0, 1}}}:process(150000)
+      late:set(1e5, 1)
+      wire:process(ones)
+      local output = wire:set {ir = late}:process(ones)
+      print(output:slice(2):mix(output, -1):slice(1, 149000):peak() < 0.01,
+        output:get(6e4) > 0.99)]])
+    assert.are.equal("true\ttrue\n", result.out)
+    check.holds(result.err, "warning", "2.08 s", "'max_seconds'")
     end
   )
 

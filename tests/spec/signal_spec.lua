@@ -216,6 +216,28 @@ describe("a signal", function()
     check.near(4800, head:tail(), 150)
   end)
 
+  it("may be set further than it went when a delay was built with it", function()
+    local length = sine(1, 0, 0.005)
+    local delay, input = blimp.delay {seconds = length}, check.noise(9600)
+    delay:process(input)
+    length:set {offset = 0.1}
+    check.below(check.difference(input:slice(1, 4800), delay:process(input):slice(4801)), -200)
+    check.near(4800, delay:tail(), 50)
+  end)
+
+  it("warns, with the time, of a source that is too fast and of a method that fails", function()
+    local result = files.blimp("-e", [[
+      local function step(from, to)
+        return blimp.envelope {points = {{0, from}, {0.25, from}, {0.25, to}}}
+      end
+      local bell = blimp.analog {type = "peak", frequency = 900, q = 0.5, db = -12}
+      blimp.render {seconds = 0.5, chain = blimp.chain {blimp.noise {},
+        blimp.filter {system = bell, method = "lagrange", frequency = step(900, 2e4)},
+        blimp.sphere {radius = 0.01, source = {distance = step(1, 9)}}}}]])
+    assert.are.same({0, 2}, {result.status, select(2, result.err:gsub("at 0%.2[45]", ""))})
+    check.holds(result.err, "half the speed of sound", "breaks down")
+  end)
+
   it("can be made in a configuration", function()
     local path =
       files.new("fade.lua", "return blimp.gain {gain = blimp.envelope {points = {{0, 0}, {1, 1}}}}")
@@ -240,7 +262,7 @@ describe("parameters", function()
       listed(blimp.eq {points = {{1, 0}}}:set {db = 2})
     )
     assert.are.same(
-      {"seconds = 0.1 s, 0.000104167 to 0.2, signal"},
+      {"seconds = 0.1 s, 0.000104167 to 1, signal"},
       listed(blimp.delay {seconds = envelope {{0, 0.1}, {1, 0.2}}})
     )
     local lowpass = blimp.filter {system = blimp.analog {type = "lowpass", frequency = 90}, q = 2}

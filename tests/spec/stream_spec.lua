@@ -118,6 +118,19 @@ describe("a stream", function()
     end
   end)
 
+  it("lets a quick swap cut a slow one short", function()
+    local heard = jack.record(
+      ([[
+      local stream = blimp.stream {chain = %s}:start()
+      stream:wait(0.5)
+      stream:swap(blimp.noise {gain = 0.5}, 30):wait(0.2)
+      stream:swap(blimp.noise {gain = 0}):wait(1.8)]]):format(TONE),
+      2
+    )
+    check.near(0.5, heard:slice(1, 14400):peak(), 0.01)
+    assert.are.equal(0, heard:slice(72000):peak())
+  end)
+
   it("stops with an error when a signal is NaN", function()
     local result = run([[
       local stages = {blimp.envelope {points = {{0, 0}, {0.1, 0}, {0.1, 1}}}}
