@@ -114,7 +114,8 @@ void apply_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *p
 /* filter.c: the options of a design method. */
 typedef struct {
   blimp_filter_options filter;
-  int method;
+  int method;         /* -1 if it is not given */
+  blimp_method usual; /* what it then is */
   size_t discontinuities;
   bool check;
   option entries[6];

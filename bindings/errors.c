@@ -7,18 +7,46 @@
 
 #include "core/error.h"
 
-void push_user_position(lua_State *L) {
+/* "file:line: ", or nothing. It allocates nothing, and so cannot raise an error. */
+static void find_user_position(void *L, char position[BLIMP_ERROR_SIZE]) {
   lua_Debug frame;
-  for (int level = 0; lua_getstack(L, level, &frame); level++) {
+  *position = 0;
+  for (int level = 0; !*position && lua_getstack(L, level, &frame); level++) {
     lua_getinfo(L, "Sl", &frame);
     if (frame.currentline > 0 &&
-        strncmp(frame.source, LIBRARY_CHUNK_PREFIX, strlen(LIBRARY_CHUNK_PREFIX)) != 0) {
-      lua_pushfstring(L, "%s:%d: ", frame.source[0] == '@' ? frame.source + 1 : frame.short_src,
-                      frame.currentline);
-      return;
-    }
+        strncmp(frame.source, LIBRARY_CHUNK_PREFIX, strlen(LIBRARY_CHUNK_PREFIX)) != 0)
+      snprintf(position, BLIMP_ERROR_SIZE,
+               "%s:%d: ", frame.source[0] == '@' ? frame.source + 1 : frame.short_src,
+               frame.currentline);
   }
-  lua_pushliteral(L, "");
+}
+
+void push_user_position(lua_State *L) {
+  char position[BLIMP_ERROR_SIZE];
+  find_user_position(L, position);
+  lua_pushstring(L, position);
+}
+
+static lua_State *main_thread(lua_State *L) {
+  lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+  lua_State *thread = lua_tothread(L, -1);
+  lua_pop(L, 1);
+  return thread;
+}
+
+static int stop_placing_warnings(lua_State *L) {
+  blimp_place_warnings(NULL, main_thread(L));
+  return 0;
+}
+
+void place_warnings(lua_State *L) {
+  lua_newuserdatauv(L, 0, 0); /* collected when the state closes */
+  lua_newtable(L);
+  lua_pushcfunction(L, stop_placing_warnings);
+  lua_setfield(L, -2, "__gc");
+  lua_setmetatable(L, -2);
+  luaL_ref(L, LUA_REGISTRYINDEX);
+  blimp_place_warnings(find_user_position, main_thread(L));
 }
 
 _Noreturn void raise_error(lua_State *L, const char *format, ...) {

@@ -18,6 +18,9 @@ void check_engine(lua_State *L, bool ok);
 /* Pushes "file:line: " of the innermost caller outside the library, or "". */
 void push_user_position(lua_State *L);
 
+/* Puts that before each of the engine's warnings, until the state closes. */
+void place_warnings(lua_State *L);
+
 /* Adds functions to the table on top, each knowing its name, `prefix` included, for its errors.
  * Without a prefix they go unnamed. */
 void register_functions(lua_State *L, const char *prefix, const luaL_Reg *functions);

@@ -8,7 +8,8 @@
 
 const option *design_entries(design_options *design, blimp_method method) {
   *design = (design_options){
-      .method = (int)method,
+      .method = -1,
+      .usual = method,
       .discontinuities = SIZE_MAX,
       .check = true,
       .entries = {{"method", .choice = &design->method, .choices = blimp_method_names},
@@ -21,7 +22,9 @@ const option *design_entries(design_options *design, blimp_method method) {
 
 blimp_filter_options design_of(const design_options *design) {
   blimp_filter_options options = design->filter;
-  options.method = (blimp_method)design->method;
+  options.method = design->method < 0 ? design->usual : (blimp_method)design->method;
+  bool sized = options.taps || design->discontinuities != SIZE_MAX;
+  if (design->method < 0 && design->usual == BLIMP_FITTED && sized) options.method = BLIMP_LAGRANGE;
   options.discontinuities = design->discontinuities + 1;
   options.unchecked = !design->check;
   return options;
@@ -71,7 +74,7 @@ int bind_filter(lua_State *L) {
   read_options(L, 1, NULL,
                (option[]){{"system", .value = &system, .required = true},
                           {.more = tuning_entries(&tuning)},
-                          {.more = design_entries(&design, BLIMP_LAGRANGE)},
+                          {.more = design_entries(&design, BLIMP_FITTED)},
                           {"prewarp", .number = &design.filter.prewarp, .high = BLIMP_MAX_RATE},
                           {0}});
   const analog_value *value = check_object(L, system, &analog_type, "system")->resource;
@@ -94,11 +97,17 @@ static void append_section(lua_State *L, int list, const blimp_section *section)
   lua_rawseti(L, list, (lua_Integer)lua_rawlen(L, list) + 1);
 }
 
+static bool is_silent(const blimp_section *section) {
+  return !section->feeds_next && section->b0 == 0 && section->b1 == 0 && section->b2 == 0 &&
+         section->a2 < 1e-30;
+}
+
 static void set_sections(lua_State *L, const blimp_design *design) {
   int result = lua_gettop(L), sections = result + 1, branches = result + 2, branch = result + 3;
   lua_newtable(L);
   lua_newtable(L);
   for (size_t i = 0; design && i < design->count; i++) {
+    if (lua_gettop(L) < branch && is_silent(&design->sections[i])) continue;
     if (lua_gettop(L) < branch) lua_newtable(L);
     append_section(L, sections, &design->sections[i]);
     append_section(L, branch, &design->sections[i]);

@@ -102,6 +102,7 @@ __attribute__((visibility("default"))) int luaopen_blimp(lua_State *L) {
       &analog_type,    &blep_type,   &buffer_type, &interpolator_type,
       &processor_type, &reader_type, &stream_type, NULL};
   check_environment(L);
+  place_warnings(L);
   for (size_t i = 0; types[i]; i++) register_type(L, types[i]);
   preload_library(L);
   open_core(L);

@@ -98,7 +98,7 @@ static int model(lua_State *L) {
 
 static int measure_error(lua_State *L) {
   const blimp_processor *self = self_of(L);
-  double low = fmin(20, self->rate / 100), high = BLIMP_BAND * self->rate, peak;
+  double low = blimp_band_bottom(self->rate), high = BLIMP_BAND * self->rate, peak;
   read_options(L, 2, NULL,
                (option[]){{"from", .number = &low, .low = 1e-6, .high = self->rate / 2},
                           {"to", .number = &high, .low = 1e-6, .high = self->rate / 2},

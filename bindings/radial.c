@@ -3,7 +3,7 @@
 #include "bindings.h"
 
 static int create(lua_State *L, blimp_radial_options *options, const option *more) {
-  static const char *const methods[] = {"exact", "blep", "sampled", NULL};
+  bool check = true;
   int method = BLIMP_RADIAL_EXACT, kernel = LAGRANGE_KERNEL;
   read_options(
       L, 1, NULL,
@@ -11,13 +11,15 @@ static int create(lua_State *L, blimp_radial_options *options, const option *mor
           {"order", .count = &options->order, .high = BLIMP_MAX_RADIAL_ORDER, .required = true},
           {"radius", .number = &options->radius, .low = 1e-9, .high = 1e4, .required = true},
           {"distance", .number = &options->distance, .low = 1e-9, .high = 1e9},
-          {"method", .choice = &method, .choices = methods},
+          {"method", .choice = &method, .choices = blimp_radial_method_names},
+          {"check", .flag = &check},
           {"kernel", .choice = &kernel, .choices = kernel_names},
           {"lagrange", .count = &options->lagrange, .low = 1, .high = BLIMP_MAX_LAGRANGE},
           sound_speed_entry(&options->c),
           {"rate", .rate = &options->rate},
           {.more = more},
           {0}});
+  options->unchecked = !check;
   options->method = (blimp_radial_method)method;
   options->lagrange = kernel_order(L, kernel, options->lagrange, "lagrange");
   object *result = new_processor(L, NULL);

@@ -112,11 +112,15 @@ void blimp_mode_weights(double cosine, size_t order, double *weights) {
   for (size_t n = 1; n <= order; n++) weights[n] *= 2 * (double)n + 1;
 }
 
+double blimp_modes_converged(const blimp_sphere *sphere, double nearness, double frequency) {
+  double x = 2 * BLIMP_PI * frequency * sphere->radius / sphere->c;
+  return x + 10 * cbrt(x) + 20 + (nearness > 0 ? -25 / log(nearness) : 0);
+}
+
 bool blimp_modes_needed(const blimp_sphere *sphere, double nearness, double rate, size_t *order) {
   enum { LOOKED_AT = BLIMP_MAX_SPHERE_ORDER + 200 };
   double x = 2 * BLIMP_PI * BLIMP_BAND * rate * sphere->radius / sphere->c;
-  double enough = x + 10 * cbrt(x) + 20 + (nearness > 0 ? -25 / log(nearness) : 0);
-  *order = (size_t)fmin(enough, LOOKED_AT);
+  *order = (size_t)fmin(blimp_modes_converged(sphere, nearness, BLIMP_BAND * rate), LOOKED_AT);
   if (x < BLIMP_MAX_SPHERE_ORDER) {
     double complex modes[LOOKED_AT + 1];
     blimp_modes_at(sphere, nearness, BLIMP_BAND * rate, *order, modes);

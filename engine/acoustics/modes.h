@@ -36,6 +36,9 @@ void blimp_modes_across(const blimp_sphere *sphere, double nearness, double spac
 /* (2n + 1) P_n(cosine) for n up to `order`. */
 void blimp_mode_weights(double cosine, size_t order, double *weights);
 
+/* An order past which the series adds nothing that matters, up to that frequency. */
+double blimp_modes_converged(const blimp_sphere *sphere, double nearness, double frequency);
+
 /* The least order whose error stays under -100 dB up to BLIMP_BAND of the rate. */
 bool blimp_modes_needed(const blimp_sphere *sphere, double nearness, double rate, size_t *order);
 

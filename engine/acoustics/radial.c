@@ -5,10 +5,13 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "graph/accuracy.h"
 #include "math/kernel.h"
 #include "math/special.h"
 
 enum { LONGEST = 1 << 16 };
+
+const char *const blimp_radial_method_names[] = {"exact", "blep", "sampled", NULL};
 
 /* A sum of Legendre polynomials over start < x < start + width, x in samples. */
 typedef struct {
@@ -59,9 +62,25 @@ static void sample_under_window(const pulse *self, const blimp_kernel *kernel, d
   }
 }
 
+/* What the whole expansion sums to. */
+static bool free_field(const blimp_radial_options *options, const blimp_query *query,
+                       double complex *result) {
+  double angle = blimp_radians(options->angle), along = options->radius * cos(angle);
+  double path = options->distance > 0
+                    ? hypot(options->distance - along, options->radius * sin(angle))
+                    : along;
+  if (options->distance > 0 && path == 0)
+    return blimp_fail("the point is at the source, where the field is infinite");
+  double gain = options->distance > 0 ? 1 / (4 * BLIMP_PI * path) : 1;
+  for (size_t k = 0; k < query->count; k++)
+    result[k] = gain * blimp_phasor(-query->frequencies[k] * path / options->c);
+  return true;
+}
+
 static bool model(const blimp_processor *processor, const blimp_query *query,
                   double complex *result) {
   const pulse *self = processor->model_data;
+  if (query->whole_series && self->options.summed) return free_field(&self->options, query, result);
   bool plane = self->options.distance == 0;
   blimp_sphere sphere = {.radius = self->inner, .c = self->options.c, .surface = BLIMP_OPEN};
   for (size_t k = 0; k < query->count; k++) {
@@ -100,6 +119,24 @@ static bool describe(const blimp_radial_options *options, pulse *self) {
   return options->lagrange == 0 || blimp_check_lagrange_order(options->lagrange, "lagrange");
 }
 
+static void review(blimp_processor *processor, const pulse *self) {
+  const blimp_radial_options *options = &self->options;
+  const char *method = blimp_radial_method_names[options->method];
+  const char *remedy = options->method == BLIMP_RADIAL_EXACT
+                           ? "kernel = \"sinc\""
+                           : "method = \"exact\" and kernel = \"sinc\"";
+  double incident = options->distance > 0 ? 1 / self->outer : 1;
+  blimp_accuracy accuracy = blimp_estimate_accuracy(processor);
+  if (options->method != BLIMP_RADIAL_EXACT &&
+      !(accuracy.error.value <= 2 * fmax(incident, accuracy.peak)))
+    blimp_arena_fail(&processor->arena,
+                     "method \"%s\" breaks down at this order and radius: its error is %+.0f dB of "
+                     "the incident wave. Use %s, or check = false to go on regardless",
+                     method, blimp_gain_to_db(accuracy.error.value / incident), remedy);
+  else
+    blimp_warn_if_poor(processor, accuracy, BLIMP_NEGLIGIBLE * incident, method, remedy);
+}
+
 blimp_processor *blimp_radial_create(const blimp_radial_options *options) {
   pulse self = {0};
   if (!blimp_check_rate(options->rate) || !describe(options, &self)) return NULL;
@@ -127,5 +164,7 @@ blimp_processor *blimp_radial_create(const blimp_radial_options *options) {
   if (!processor) return NULL;
   processor->model = model;
   processor->model_data = blimp_arena_copy(&processor->arena, &self, 1, sizeof self);
+  bool exact = options->method == BLIMP_RADIAL_EXACT && !options->lagrange;
+  if (processor->model_data && !exact && !options->unchecked) review(processor, &self);
   return blimp_processor_finish(processor);
 }

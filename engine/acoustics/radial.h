@@ -12,6 +12,9 @@ typedef enum {
   BLIMP_RADIAL_SAMPLED, /* as it stands */
 } blimp_radial_method;
 
+/* In that order, then NULL. */
+extern const char *const blimp_radial_method_names[];
+
 typedef struct {
   size_t order;
   double radius, c, rate;
@@ -22,6 +25,7 @@ typedef struct {
    * a plane wave's direction of travel, or from the direction of a point source. */
   bool summed;
   double angle;
+  bool unchecked; /* accept a design that is poor, or has broken down, without a word */
 } blimp_radial_options;
 
 /* A plane wave's is centred on its latency, with spectrum i^-n j_n(w radius / c). A point source's

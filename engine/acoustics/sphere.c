@@ -3,27 +3,46 @@
 #include "acoustics/sphere_parts.h"
 #include "core/error.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 
-/* The series to the same order, so that the error measured is the method's alone. */
+/* Far enough for every frequency of the query. */
+static bool whole_order(const blimp_sphere *sphere, double nearness, const blimp_query *query,
+                        size_t *order) {
+  enum { MOST = 100000 };
+  double highest = 0;
+  for (size_t k = 0; k < query->count; k++) highest = fmax(highest, query->frequencies[k]);
+  double enough = blimp_modes_converged(sphere, nearness, highest);
+  *order = (size_t)fmin(enough, MOST);
+  return enough <= MOST ||
+         blimp_fail("this sphere's whole series needs more than the limit of %d terms", MOST);
+}
+
 static bool model(const blimp_processor *processor, const blimp_query *query,
                   double complex *result) {
   const blimp_sphere_options *options = processor->model_data;
   const blimp_source *source = &options->sources[query->input];
+  double nearness = blimp_nearness(&options->sphere, source->distance);
   size_t order;
-  if (!blimp_sphere_order(options, query->input, &order)) return false;
-  double weights[BLIMP_MAX_SPHERE_ORDER + 1];
-  blimp_mode_weights(blimp_cosine_between(source->bearing, options->mics[query->output]), order,
-                     weights);
-  for (size_t k = 0; k < query->count; k++) {
-    double complex modes[BLIMP_MAX_SPHERE_ORDER + 1], sum = 0;
+  if (query->whole_series ? !whole_order(&options->sphere, nearness, query, &order)
+                          : !blimp_sphere_order(options, query->input, &order))
+    return false;
+  blimp_arena scratch = {0};
+  double *weights = blimp_arena_alloc(&scratch, order + 1, sizeof *weights);
+  double complex *modes = blimp_arena_alloc(&scratch, order + 1, sizeof *modes);
+  bool ok = !scratch.failed;
+  if (ok)
+    blimp_mode_weights(blimp_cosine_between(source->bearing, options->mics[query->output]), order,
+                       weights);
+  for (size_t k = 0; ok && k < query->count; k++) {
+    double complex sum = 0;
     double frequency = query->frequencies[k];
-    blimp_modes_at(&options->sphere, blimp_nearness(&options->sphere, source->distance), frequency,
-                   order, modes);
+    blimp_modes_at(&options->sphere, nearness, frequency, order, modes);
     for (size_t n = 0; n <= order; n++) sum += weights[n] * modes[n];
     result[k] = sum * blimp_source_gain(source) *
                 blimp_phasor(-frequency / processor->rate * blimp_source_delay(options, source));
   }
-  return true;
+  blimp_arena_free(&scratch);
+  return ok && blimp_keep_going();
 }
 
 static bool check_sources(const blimp_sphere_options *options) {
@@ -46,7 +65,9 @@ blimp_processor *blimp_sphere_create(const blimp_sphere_options *requested) {
     return NULL;
   blimp_processor *self =
       method == BLIMP_SINC ? blimp_sphere_by_sinc(&options) : blimp_sphere_by_poles(&options);
-  if (self) self->model = model;
+  if (!self) return NULL;
+  self->model = model;
+  blimp_sphere_review(self, &options.filter, 0);
   return self;
 }
 

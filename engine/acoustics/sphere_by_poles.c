@@ -5,6 +5,7 @@
 #include "acoustics/sphere_parts.h"
 #include "convolve/convolver.h"
 #include "core/error.h"
+#include "core/limits.h"
 #include "core/numbers.h"
 #include "math/fractional_delay.h"
 #include "simd/simd.h"
@@ -19,8 +20,9 @@ typedef struct {
 static bool add_mode(assembly *work, size_t source, size_t n, const blimp_delay_taps *delay) {
   const blimp_sphere_options *options = work->options;
   const blimp_source *from = &options->sources[source];
-  blimp_processor *mode =
-      blimp_sphere_mode_create(&options->sphere, from->distance, n, &options->filter);
+  blimp_filter_options filter = options->filter;
+  filter.quiet = true; /* it is their sum that counts */
+  blimp_processor *mode = blimp_sphere_mode_create(&options->sphere, from->distance, n, &filter);
   blimp_buffer *taps = mode ? blimp_processor_impulse(mode, work->mode_frames, 0) : NULL;
   if (mode) work->mode_latency = mode->latency;
   blimp_processor_release(mode);
@@ -70,6 +72,11 @@ static blimp_processor *keep_options(blimp_processor *self, blimp_sphere_options
 
 blimp_processor *blimp_sphere_by_poles(const blimp_sphere_options *options) {
   const double nepers = 40; /* of the slowest mode, which falls one in radius / c */
+  if (options->source_count * options->mic_count > BLIMP_MAX_CHANNELS)
+    return blimp_fail_null("%zu sources times %zu microphones pass the limit of %d for method "
+                           "\"%s\"; \"sinc\" has none",
+                           options->source_count, options->mic_count, BLIMP_MAX_CHANNELS,
+                           blimp_method_names[options->filter.method]);
   double rate = options->filter.rate, longest_delay = 0;
   assembly work = {.options = options, .mode_frames = options->filter.taps};
   if (options->filter.method != BLIMP_FREQUENCY_SAMPLING)

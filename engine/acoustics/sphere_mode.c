@@ -1,8 +1,10 @@
 #include "acoustics/sphere.h"
+#include "acoustics/sphere_parts.h"
 #include "acoustics/sphere_sampler.h"
 #include "convolve/convolver.h"
 #include "core/error.h"
 #include "filter/filter.h"
+#include "graph/accuracy.h"
 
 typedef struct {
   blimp_sphere sphere;
@@ -40,9 +42,20 @@ static blimp_processor *by_sinc(const mode *self, const blimp_filter_options *op
 
 static blimp_processor *by_poles(const mode *self, const blimp_filter_options *options) {
   blimp_analog system;
+  blimp_filter_options quiet = *options;
+  quiet.quiet = true;
   return blimp_mode_system(&self->sphere, self->nearness, self->n, &system)
-             ? blimp_filter_create(&system, options)
+             ? blimp_filter_create(&system, &quiet)
              : NULL;
+}
+
+void blimp_sphere_review(const blimp_processor *processor, const blimp_filter_options *options,
+                         double negligible) {
+  bool exact = options->method == BLIMP_SINC && options->taps >= BLIMP_SINC_WIDTH;
+  if (exact || options->unchecked || options->quiet) return;
+  blimp_warn_if_poor(processor, blimp_estimate_accuracy(processor), negligible,
+                     blimp_method_names[options->method],
+                     "the default method, \"sinc\", with its own 'taps'");
 }
 
 blimp_processor *blimp_sphere_mode_create(const blimp_sphere *sphere, double distance, size_t n,
@@ -60,6 +73,8 @@ blimp_processor *blimp_sphere_mode_create(const blimp_sphere *sphere, double dis
   processor->name = "sphere_mode";
   processor->model = model;
   processor->model_data = blimp_arena_copy(&processor->arena, &self, 1, sizeof self);
+  if (processor->model_data)
+    blimp_sphere_review(processor, &complete, BLIMP_NEGLIGIBLE * sphere->radius / sphere->c);
   return blimp_processor_finish(processor);
 }
 

@@ -20,4 +20,8 @@ static inline bool blimp_same_source(const blimp_source *a, const blimp_source *
 double blimp_source_gain(const blimp_source *source);
 double blimp_source_delay(const blimp_sphere_options *options, const blimp_source *source);
 
+/* Warns if a sphere, or a mode, is poor by its method. */
+void blimp_sphere_review(const blimp_processor *processor, const blimp_filter_options *options,
+                         double negligible);
+
 #endif

@@ -43,12 +43,23 @@ void blimp_arena_fail(blimp_arena *arena, const char *format, ...) {
   arena->failed = true;
 }
 
+static _Thread_local blimp_place_finder *place_finder;
+static _Thread_local void *place_context;
+
+void blimp_place_warnings(blimp_place_finder *finder, void *context) {
+  if (!finder && context != place_context) return;
+  place_finder = finder;
+  place_context = context;
+}
+
 void blimp_warn(const char *format, ...) {
   char text[BLIMP_ERROR_SIZE];
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
+  char place[BLIMP_ERROR_SIZE] = "";
+  if (place_finder) place_finder(place_context, place);
   const char *clear_status_line = isatty(STDERR_FILENO) ? "\r\033[K" : "";
-  fprintf(stderr, "%sblimp: warning: %s\n", clear_status_line, text);
+  fprintf(stderr, "%sblimp: warning: %s%s\n", clear_status_line, place, text);
 }

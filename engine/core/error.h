@@ -18,4 +18,10 @@ void *blimp_fail_null(const char *format, ...) __attribute__((format(printf, 1, 
 /* Prints a line on standard error, about a result that is poorer than was asked for. */
 void blimp_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* Writes what is to stand before a warning, such as the file and line of a script. */
+typedef void blimp_place_finder(void *context, char place[BLIMP_ERROR_SIZE]);
+
+/* For this thread's warnings from now on. With no finder, it ends the one that has that context. */
+void blimp_place_warnings(blimp_place_finder *finder, void *context);
+
 #endif

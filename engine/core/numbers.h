@@ -11,6 +11,11 @@
 /* The share of the sampling rate that designs are accurate in: 20 kHz at 48 kHz. */
 #define BLIMP_BAND (20.0 / 48.0)
 
+/* Where that band begins, in Hz. */
+static inline double blimp_band_bottom(double rate) {
+  return fmin(20, rate / 100);
+}
+
 static inline size_t blimp_min(size_t a, size_t b) {
   return a < b ? a : b;
 }

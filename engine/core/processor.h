@@ -39,6 +39,7 @@ typedef struct {
 typedef struct {
   size_t input, output, count;
   const double *frequencies; /* Hz */
+  bool whole_series; /* of a model: the true system, though the processor stops at some order */
 } blimp_query;
 
 typedef bool blimp_response_function(const blimp_processor *processor, const blimp_query *query,
@@ -66,6 +67,8 @@ typedef struct {
   /* Faster than `run`, for input whose answer nobody wants; nor that to the next `later` frames.
    * Any number of frames. */
   void (*hear)(blimp_runner *runner, const double *const *in, size_t frames, size_t later);
+  /* Up to `room` frequencies, in Hz, at which its response or its model may be sharp. */
+  size_t (*resonances)(const blimp_processor *processor, double *frequencies, size_t room);
 } blimp_kind;
 
 typedef struct blimp_part {

@@ -4,11 +4,13 @@
 
 #include "core/error.h"
 #include "core/numbers.h"
+#include "filter/fir_fit.h"
 #include "filter/methods.h"
+#include "graph/accuracy.h"
 
-const char *const blimp_method_names[] = {"lagrange",      "sinc",    "analytic",
-                                          "least_squares", "impulse", "frequency_sampling",
-                                          "bilinear",      "matched", NULL};
+const char *const blimp_method_names[] = {
+    "lagrange",           "sinc",     "analytic", "least_squares", "impulse",
+    "frequency_sampling", "bilinear", "matched",  "fitted",        NULL};
 
 enum {
   PAPER_TAPS = 15,
@@ -26,16 +28,19 @@ static bool check_lagrange(const blimp_filter_options *options) {
       options->discontinuities - 1, options->taps);
 }
 
+static size_t default_taps(blimp_method method) {
+  if (method == BLIMP_SINC) return BLIMP_SINC_WIDTH;
+  if (method == BLIMP_FITTED) return BLIMP_FIT_TAPS;
+  return method == BLIMP_FREQUENCY_SAMPLING ? PAPER_BINS : PAPER_TAPS;
+}
+
 bool blimp_filter_options_complete(blimp_filter_options *options) {
   blimp_method method = options->method;
   if (options->prewarp != 0 && method != BLIMP_BILINEAR)
     return blimp_fail("'prewarp' is for method \"bilinear\" only");
   if (!(options->prewarp >= 0 && options->prewarp < options->rate / 2))
     return blimp_fail("'prewarp' must be below half the rate, %g Hz", options->rate / 2);
-  if (!options->taps)
-    options->taps = method == BLIMP_SINC                 ? BLIMP_SINC_WIDTH
-                    : method == BLIMP_FREQUENCY_SAMPLING ? PAPER_BINS
-                                                         : PAPER_TAPS;
+  if (!options->taps) options->taps = default_taps(method);
   switch (method) {
   case BLIMP_LAGRANGE:
     return check_lagrange(options);
@@ -48,6 +53,10 @@ bool blimp_filter_options_complete(blimp_filter_options *options) {
                       blimp_method_names[method], options->taps);
   case BLIMP_FREQUENCY_SAMPLING:
     return options->taps <= MOST_BINS || blimp_fail("'taps' must be at most %d", MOST_BINS);
+  case BLIMP_FITTED:
+    return options->taps == BLIMP_FIT_TAPS ||
+           blimp_fail("method \"fitted\" has %d 'taps'; \"sinc\" takes other numbers",
+                      BLIMP_FIT_TAPS);
   default:
     options->taps = 1;
     return true; /* these have no FIR but for a direct term */
@@ -87,21 +96,30 @@ blimp_designer blimp_designer_create(blimp_arena *arena, const blimp_filter_opti
   }
   if (options->method == BLIMP_LEAST_SQUARES)
     designer.fit = blimp_least_squares_svd(arena, taps, options->rate);
+  if (options->method == BLIMP_FITTED) blimp_fir_fit_get();
   return designer;
 }
 
-/* The worst error in the lower half of the band, over the response's peak in all of it. */
-static double error_db(const blimp_analog *system, const blimp_design *design, double rate) {
+/* The worst error in the lowest `share` of the band, over the response's peak in all of it. */
+static double error_db(const blimp_analog *system, const blimp_design *design, double rate,
+                       double share) {
   double worst = 0, peak = cabs(blimp_analog_response(system, 0));
   for (size_t k = 1; k <= CHECK_POINTS; k++) {
     double turns = BLIMP_BAND * (double)k / CHECK_POINTS;
     double complex wanted = blimp_analog_response(system, turns * rate);
     peak = fmax(peak, cabs(wanted));
-    if (2 * k <= CHECK_POINTS)
+    if ((double)k <= share * CHECK_POINTS)
       worst = fmax(worst, cabs(blimp_design_response(design, turns) - wanted));
   }
   return blimp_gain_to_db(worst == 0 ? 0 : worst / peak);
 }
+
+bool blimp_design_is_poor(const blimp_design *design, const blimp_analog *system, double rate) {
+  return error_db(system, design, rate, 1) > BLIMP_POOR_DB;
+}
+
+/* A design that is poor even in this share of the band has broken down. */
+static const double LOWER_HALF = 0.5;
 
 static bool run_method(const blimp_designer *designer, const blimp_analog *system,
                        blimp_design *design) {
@@ -109,7 +127,7 @@ static bool run_method(const blimp_designer *designer, const blimp_analog *syste
       [BLIMP_LAGRANGE] = blimp_design_lagrange, [BLIMP_SINC] = blimp_design_sinc,
       [BLIMP_ANALYTIC] = blimp_design_analytic, [BLIMP_LEAST_SQUARES] = blimp_design_least_squares,
       [BLIMP_IMPULSE] = blimp_design_impulse,   [BLIMP_BILINEAR] = blimp_design_bilinear,
-      [BLIMP_MATCHED] = blimp_design_matched};
+      [BLIMP_MATCHED] = blimp_design_matched,   [BLIMP_FITTED] = blimp_design_fitted};
   const blimp_filter_options *options = &designer->options;
   if (!methods[options->method])
     return blimp_fail("method \"%s\" has no sections", blimp_method_names[options->method]);
@@ -131,7 +149,7 @@ static double shorten_series(const blimp_designer *designer, const blimp_analog 
   while (--shorter.options.discontinuities > 2) {
     blimp_design trial;
     double trial_db = run_method(&shorter, system, &trial)
-                          ? error_db(system, &trial, designer->options.rate)
+                          ? error_db(system, &trial, designer->options.rate, LOWER_HALF)
                           : db;
     if (trial_db < db) blimp_design_copy(design, &trial);
     db = fmin(db, trial_db);
@@ -150,8 +168,8 @@ static bool holds(const blimp_designer *designer, const blimp_analog *system, bl
   /* Slow poles cannot break these methods, and a short FIR's own droop is no breakdown. */
   if (options->unchecked || !cancels || blimp_analog_fastest_pole(system) <= 1.5 * options->rate)
     return true;
-  double tolerable = series ? -30 : 0;
-  *db = error_db(system, design, options->rate);
+  double tolerable = series ? BLIMP_POOR_DB : 0;
+  *db = error_db(system, design, options->rate, LOWER_HALF);
   if (*db > tolerable && series && designer->may_shorten)
     *db = shorten_series(designer, system, *db, design);
   return *db <= tolerable;
@@ -175,7 +193,7 @@ bool blimp_designer_run(const blimp_designer *designer, const blimp_analog *syst
   if (holds(designer, system, design, &db)) return true;
   return blimp_fail("method \"%s\" breaks down for this system at %g Hz: the error below %g Hz is "
                     "%+.0f dB of the peak. "
-                    "Use method = \"sinc\", or check = false to go on regardless",
+                    "Use method = \"sinc\" or \"fitted\", or check = false to go on regardless",
                     blimp_method_names[options->method], options->rate,
-                    BLIMP_BAND * options->rate / 2, db);
+                    LOWER_HALF * BLIMP_BAND * options->rate, db);
 }

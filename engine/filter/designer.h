@@ -17,6 +17,7 @@ typedef enum {
   BLIMP_FREQUENCY_SAMPLING,
   BLIMP_BILINEAR,
   BLIMP_MATCHED,
+  BLIMP_FITTED, /* the one to choose; it is the default in Lua */
 } blimp_method;
 
 /* In that order, then NULL. */
@@ -26,11 +27,12 @@ extern const char *const blimp_method_names[];
 typedef struct {
   blimp_method method;
   double rate;
-  size_t taps; /* 0: 15; for sinc 48; for frequency sampling 65536 */
+  size_t taps; /* 0: 15; for sinc and fitted 48; for frequency sampling 65536 */
   /* K + 1, for Lagrange. 0: min(10, taps - 1), or less if that breaks down. */
   size_t discontinuities;
   double prewarp; /* Hz at which the bilinear transform is exact, or 0 */
-  bool unchecked; /* accept a design that has broken down */
+  bool unchecked; /* accept a design that is poor, or has broken down, without a word */
+  bool quiet;     /* only the first of those */
 } blimp_filter_options;
 
 /* What a method can compute before it knows the system. */

@@ -29,6 +29,11 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return true;
 }
 
+static size_t resonances(const blimp_processor *processor, double *frequencies, size_t room) {
+  const blimp_filter *self = (const blimp_filter *)processor;
+  return blimp_list_resonances(&self->system, &self->design, processor->rate, frequencies, room);
+}
+
 static blimp_parameter declare(const blimp_processor *processor, size_t index) {
   const blimp_filter *self = (const blimp_filter *)processor;
   blimp_parameter parameter = blimp_tuning_parameter(
@@ -88,6 +93,7 @@ static bool design_for(blimp_filter *self, const blimp_analog *system,
   if ((designed != system && !arrange(self, system, &arranged)) || !adopt_design(self, designed))
     return false;
   blimp_analog_copy(&self->system, system);
+  blimp_review_filter(&self->review, &self->base);
   self->tuner.tunable = prototype != NULL;
   if (!prototype) return true;
   self->tuner.prototype = blimp_tuning_applied(&self->base, *prototype);
@@ -109,6 +115,7 @@ static bool retune(blimp_processor *processor) {
   if (!blimp_tuner_system(&self->tuner, &prototype, &system) || !adopt_design(self, &system))
     return false;
   blimp_analog_copy(&self->system, &system);
+  blimp_review_filter(&self->review, processor);
   self->tuner.prototype = prototype;
   if (has_signal(processor)) self->moving_tail = longest_tail(self);
   return true;
@@ -122,7 +129,8 @@ static const blimp_kind kind = {.name = "filter",
                                 .tail = tail,
                                 .response = response,
                                 .declare = declare,
-                                .retune = retune};
+                                .retune = retune,
+                                .resonances = resonances};
 
 static blimp_filter *create(const blimp_prototype *prototype, double rate) {
   blimp_filter *self = blimp_processor_create(&kind, 1, 1, rate);
@@ -142,6 +150,7 @@ static blimp_processor *create_for(replacement given, const blimp_filter_options
   if (!self) return NULL;
   self->base.model = blimp_analog_model;
   self->base.model_data = &self->system;
+  blimp_review_init(&self->review, options);
   self->designer = blimp_designer_create(&self->base.arena, options);
   if (!self->base.arena.failed && !design_for(self, given.system, given.prototype))
     self->base.arena.failed = true;

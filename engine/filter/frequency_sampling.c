@@ -4,6 +4,7 @@
 #include "core/error.h"
 #include "core/numbers.h"
 #include "filter/filter.h"
+#include "filter/review.h"
 #include "filter/tuning.h"
 #include "graph/slot_kind.h"
 #include "math/fft.h"
@@ -13,6 +14,7 @@ typedef struct {
   blimp_analog system;
   bool tunable;
   blimp_prototype prototype;
+  blimp_review review;
 } sampled;
 
 blimp_buffer *blimp_sample_frequencies(const blimp_analog *system, size_t taps, double rate) {
@@ -42,7 +44,13 @@ static bool replace(sampled *self, const blimp_analog *system) {
                                                       processor->rate)))
     return false;
   self->system = *system;
+  blimp_review_filter(&self->review, processor);
   return true;
+}
+
+static size_t resonances(const blimp_processor *processor, double *frequencies, size_t room) {
+  return blimp_list_resonances(&((const sampled *)processor)->system, NULL, processor->rate,
+                               frequencies, room);
 }
 
 static blimp_parameter declare(const blimp_processor *processor, size_t index) {
@@ -63,7 +71,7 @@ static bool retune(blimp_processor *processor) {
 }
 
 static const blimp_kind kind = {BLIMP_SLOT_KIND("filter", sampled), .declare = declare,
-                                .retune = retune};
+                                .retune = retune, .resonances = resonances};
 
 blimp_processor *blimp_sampled_filter_create(const blimp_analog *system,
                                              const blimp_filter_options *options) {
@@ -76,6 +84,8 @@ blimp_processor *blimp_sampled_filter_create(const blimp_analog *system,
   self->slot.base.model = blimp_analog_model;
   self->slot.base.model_data = &self->system;
   blimp_parameters_create(&self->slot.base, BLIMP_TUNINGS);
+  blimp_review_init(&self->review, options);
+  blimp_review_filter(&self->review, &self->slot.base);
   return blimp_processor_finish(&self->slot.base);
 }
 

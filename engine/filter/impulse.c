@@ -20,9 +20,7 @@ bool blimp_next_mode(const blimp_analog *system, double rate, size_t *cursor, bl
   return true;
 }
 
-/* Rewrites the mode as the sum of c[j] C(n, j) a^(n - j), whose z-transform is
- * c[j] z^-j / (1 - a / z)^(j + 1). */
-static void to_binomial_basis(const blimp_mode *mode, double complex a, double complex *c) {
+void blimp_mode_to_binomial_basis(const blimp_mode *mode, double complex a, double complex *c) {
   double shares[BLIMP_MAX_POWER]; /* of each C(n, j) in n^i / i! */
   for (size_t j = 0; j < mode->count; j++) c[j] = j ? 0 : mode->weights[0], shares[j] = j == 0;
   for (size_t i = 1; i < mode->count; i++) {
@@ -108,7 +106,7 @@ static bool add_complex(blimp_design *design, const double complex *c, size_t co
 bool blimp_sample_mode(blimp_mode_sampler *sampler, const blimp_mode *mode) {
   double complex a = cexp(mode->pole), c[BLIMP_MAX_POWER];
   c[0] = 0;
-  to_binomial_basis(mode, a, c);
+  blimp_mode_to_binomial_basis(mode, a, c);
   return cimag(mode->pole) == 0 ? add_real(sampler, c, mode->count, creal(a))
                                 : add_complex(sampler->design, c, mode->count, a);
 }

@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "core/numbers.h"
+#include "filter/design.h"
 
 enum { SERIES = 2 * BLIMP_MAX_POWER };
 
@@ -130,6 +131,14 @@ static double mismatch(const blimp_analog *system, const blimp_polynomial *numer
   return worst / peak;
 }
 
+/* A power m is sampled by m sections in series. */
+static bool fits_a_design(const blimp_analog *system) {
+  size_t sections = 0;
+  for (size_t i = 0; i < system->term_count; i++)
+    if (cimag(system->terms[i].pole) >= 0) sections += system->terms[i].power;
+  return sections <= BLIMP_MAX_SECTIONS;
+}
+
 static bool refuse(double error) {
   return blimp_fail("the system's partial fractions do not match it (relative error %.1g): split "
                     "it into a chain of lower-order filters",
@@ -143,6 +152,7 @@ bool blimp_expand_partial_fractions(blimp_analog *system) {
   double least = INFINITY, best = 0;
   for (size_t i = 0; i < sizeof reaches / sizeof *reaches; i++) {
     double error = expand(system, reaches[i]) ? mismatch(system, NULL, NULL) : INFINITY;
+    if (!fits_a_design(system)) error = fmax(error, TOLERABLE); /* only as a last resort */
     if (error <= GOOD_ENOUGH) return true;
     if (error < least) least = error, best = reaches[i];
   }

@@ -6,6 +6,7 @@
 #include "core/tracks.h"
 #include "filter/arrangement.h"
 #include "filter/methods.h"
+#include "graph/accuracy.h"
 
 enum { HOP = BLIMP_TUNING_HOP };
 
@@ -100,6 +101,32 @@ bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer
          blimp_designer_try(designer, &system, design);
 }
 
+/* Of the first parameter that follows a signal. Numbers were looked at when they were set. */
+static bool warn(const blimp_filter_runner *self, size_t ahead, const char *trouble) {
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+    if (!blimp_track_has_signal(self->base.tracks, i)) continue;
+    blimp_track_warn(self->base.tracks, i, ahead, trouble);
+    return true;
+  }
+  return false;
+}
+
+static void review(blimp_filter_runner *self, const blimp_prototype *prototype,
+                   const blimp_design *design, size_t ahead) {
+  enum { DESIGNS_APART = 128 };
+  blimp_review *review = &((blimp_filter *)self->base.processor)->review;
+  if (review->method == BLIMP_FITTED || atomic_load(&review->closed) ||
+      self->designs++ % DESIGNS_APART)
+    return;
+  blimp_analog system;
+  if (blimp_tuner_system(&self->tuner, prototype, &system) &&
+      blimp_design_is_poor(design, &system, self->base.processor->rate) &&
+      warn(self, ahead,
+           "goes where this method errs by over " BLIMP_POOR_TEXT
+           " of the peak. Use the default method, \"fitted\""))
+    atomic_store(&review->closed, true);
+}
+
 /* Fades to the design for those values, unless it has it already or the method breaks down there.
  */
 static void tune(blimp_filter_runner *self, const double *values, size_t fade, size_t ahead) {
@@ -109,12 +136,12 @@ static void tune(blimp_filter_runner *self, const double *values, size_t fade, s
   if (same_shape && next.frequency == last->frequency) return;
   blimp_design design;
   if (!blimp_tuner_design(&self->tuner, &filter->designer, values, &design)) {
-    for (size_t i = 0; i < BLIMP_TUNINGS; i++)
-      blimp_track_warn(self->base.tracks, i, ahead,
-                       "goes where this method breaks down, so the filter waits for it "
-                       "to return. Use method = \"sinc\"");
+    warn(self, ahead,
+         "goes where this method breaks down, so the filter waits for it to return. Use the "
+         "default method, \"fitted\"");
     return;
   }
+  review(self, &next, &design, ahead);
   bool modal = same_shape && blimp_method_keeps_modes(filter->designer.options.method);
   blimp_ensemble_change(&self->ensemble, &design, fade,
                         modal ? BLIMP_CARRY_RINGING : BLIMP_CARRY_STATE);

@@ -9,6 +9,7 @@
 #include "filter/designer.h"
 #include "filter/ensemble.h"
 #include "filter/prototype.h"
+#include "filter/review.h"
 
 /* Frames from one design to the next while a parameter moves. The state meets the parameter in
  * steps of this length; at 16 their images reach -67 dB, where a resonance passes one. */
@@ -29,6 +30,7 @@ typedef struct {
   blimp_analog arranged; /* as it was designed, if it has more than one section */
   blimp_tuner tuner;
   blimp_design design;
+  blimp_review review;
   size_t moving_tail;                          /* the longest that its signals can lead to */
   const struct blimp_replacement *replacement; /* the other system whose settings are being made */
 } blimp_filter;
@@ -49,8 +51,9 @@ typedef struct {
   blimp_cadence cadence;
   /* Moving parameters. */
   blimp_tuner tuner;
-  size_t jump; /* the length of the next design's fade, if a parameter has jumped */
-  bool tuning; /* the newest design is not yet that of the parameters at rest */
+  size_t jump;    /* the length of the next design's fade, if a parameter has jumped */
+  size_t designs; /* made so far */
+  bool tuning;    /* the newest design is not yet that of the parameters at rest */
   double recent[BLIMP_TUNINGS][BLIMP_TUNING_HOP + 1]; /* the last hop's end, and this hop */
   double **values;                                    /* a block of each */
 } blimp_filter_runner;

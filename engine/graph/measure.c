@@ -8,7 +8,7 @@
 #include "core/threads.h"
 #include "math/block_transform.h"
 
-enum { ERROR_POINTS = 600, LEAST_BINS = 1 << 12, MOST_BINS = 1 << 20, MOST_SUMS = 1 << 23 };
+enum { LEAST_BINS = 1 << 12, MOST_BINS = 1 << 20, MOST_SUMS = 1 << 23 };
 
 typedef struct {
   blimp_block_transform transform;
@@ -62,41 +62,6 @@ bool blimp_measure_peak_gain(blimp_processor *processor, blimp_extreme *peak) {
   }
   blimp_arena_free(&scratch);
   return ok;
-}
-
-bool blimp_measure_error(const blimp_processor *processor, double low, double high,
-                         blimp_extreme *error, double *peak) {
-  if (!processor->model) return blimp_fail("the %s approximates no analog system", processor->name);
-  if (!(low > 0 && low < high)) return blimp_fail("the band from %g to %g Hz is empty", low, high);
-  double frequencies[ERROR_POINTS], whole_band[ERROR_POINTS / 2];
-  const size_t half = ERROR_POINTS / 2;
-  for (size_t k = 0; k < half; k++) {
-    frequencies[k] = blimp_log_point(low, high, k, half);
-    whole_band[k] = blimp_log_point(1e-4 * processor->rate, BLIMP_BAND * processor->rate, k, half);
-    frequencies[half + k] = low + (high - low) * (double)k / (double)half;
-  }
-  *error = (blimp_extreme){0, low};
-  *peak = 0;
-  for (size_t path = 0; path < processor->inputs * processor->outputs; path++) {
-    blimp_query query = {.input = path / processor->outputs,
-                         .output = path % processor->outputs,
-                         .count = ERROR_POINTS,
-                         .frequencies = frequencies};
-    double complex actual[ERROR_POINTS], wanted[ERROR_POINTS];
-    if (!blimp_processor_response(processor, &query, actual) ||
-        !processor->model(processor, &query, wanted))
-      return false;
-    for (size_t k = 0; k < ERROR_POINTS; k++) {
-      double miss = cabs(actual[k] - wanted[k]);
-      if (!(miss <= error->value)) *error = (blimp_extreme){miss, frequencies[k]};
-      *peak = fmax(*peak, cabs(wanted[k]));
-    }
-    query = (blimp_query){
-        .input = query.input, .output = query.output, .count = half, .frequencies = whole_band};
-    if (!processor->model(processor, &query, wanted)) return false;
-    for (size_t k = 0; k < half; k++) *peak = fmax(*peak, cabs(wanted[k]));
-  }
-  return true;
 }
 
 bool blimp_measure_arrival(blimp_processor *processor, size_t *frame) {

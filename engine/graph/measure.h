@@ -12,8 +12,9 @@ typedef struct {
 /* The most that a full-scale sine on every input can give at one output. */
 bool blimp_measure_peak_gain(blimp_processor *processor, blimp_extreme *peak);
 
-/* The worst |response - model| from `low` to `high` Hz over all paths, and the model's own peak
- * there or elsewhere in the band. Fails if the processor approximates no continuous-time system. */
+/* The worst |response - model|, with a series taken whole, from `low` to `high` Hz over all paths,
+ * and the model's own peak there or elsewhere in the band. Fails if the processor approximates no
+ * continuous-time system. */
 bool blimp_measure_error(const blimp_processor *processor, double low, double high,
                          blimp_extreme *error, double *peak);
 

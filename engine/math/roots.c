@@ -1,6 +1,7 @@
 /* Roots: GSL's eigenvalues, polished by Aberth's method on the wide coefficients. */
 #include <float.h>
 #include <gsl/gsl_poly.h>
+#include <string.h>
 
 #include "core/error.h"
 #include "core/numbers.h"
@@ -102,6 +103,29 @@ static void merge_repeated(const blimp_polynomial *p, double complex *roots) {
   }
 }
 
+/* Whether the roots multiply out to p. */
+static bool reproduces(const blimp_polynomial *p, const double complex *roots) {
+  double complex product[BLIMP_MAX_DEGREE + 1] = {p->c[p->degree].high};
+  double sizes[BLIMP_MAX_DEGREE + 1] = {fabs(p->c[p->degree].high)};
+  for (size_t i = 0; i < p->degree; i++)
+    for (size_t k = i + 2; k-- > 0;) {
+      product[k] = (k ? product[k - 1] : 0) - roots[i] * product[k];
+      sizes[k] = (k ? sizes[k - 1] : 0) + cabs(roots[i]) * sizes[k];
+    }
+  for (size_t k = 0; k < p->degree; k++)
+    if (cabs(product[k] - p->c[k].high) > 1e-12 * sizes[k]) return false;
+  return true;
+}
+
+/* Roots that are only close can pass for repeated ones in part, which leaves the rest astray. */
+static void merge_if_repeated(const blimp_polynomial *p, double complex *roots) {
+  double complex merged[BLIMP_MAX_DEGREE];
+  memcpy(merged, roots, p->degree * sizeof *roots);
+  merge_repeated(p, merged);
+  if (reproduces(p, merged) || !reproduces(p, roots))
+    memcpy(roots, merged, p->degree * sizeof *roots);
+}
+
 static void pair_conjugates(double complex *roots, size_t count) {
   for (size_t i = 0; i < count; i++) {
     nearest_first(roots + i + 1, count - i - 1, conj(roots[i]));
@@ -124,7 +148,7 @@ bool blimp_polynomial_roots(const blimp_polynomial *p, bool rounded, double comp
   roots += at_origin;
   if (!estimate(&rest, roots)) return false;
   polish(&rest, roots);
-  if (rounded) merge_repeated(&rest, roots);
+  if (rounded) merge_if_repeated(&rest, roots);
   pair_conjugates(roots, rest.degree);
   return true;
 }

@@ -39,6 +39,7 @@ local function design(filter, settings)
     rate = settings.rate,
     method = analog and "sinc" or "bilinear",
     prewarp = not analog and filter.frequency or nil,
+    check = analog or false, -- a preset means the biquad itself
   }
 end
 
