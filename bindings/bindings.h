@@ -42,6 +42,8 @@ extern const embedded_script embedded_scripts[];
 blimp_buffer *check_buffer(lua_State *L, int index, const char *what);
 
 /* wiring.c: the processors of a list. Pushes scratch memory. */
+/* Whether the value is the second result of blimp.load, which a call leaves after the first. */
+bool is_kind_of_file(lua_State *L, int index);
 blimp_processor **check_processors(lua_State *L, int index, const char *what, size_t *count);
 
 /* files.c: a path, a buffer or an open file, as a reader that a pushed object owns. */

@@ -4,6 +4,7 @@
 #include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 #include "math/fft.h"
 #include "math/resample.h"
 
@@ -162,6 +163,7 @@ static int spectrum(lua_State *L) {
       frequencies[k] = self->rate * (double)k / (double)self->frames;
     else
       values[k] = blimp_dtft(samples, self->frames, frequencies[k] / self->rate, 0);
+    if (k % 64 == 0) check_engine(L, blimp_keep_going());
   }
   return push_spectrum(L, frequencies, values, count);
 }

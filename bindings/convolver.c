@@ -185,6 +185,7 @@ int bind_convolver(lua_State *L) {
 int bind_write_sofa(lua_State *L) {
   const char *path = check_text(L, 1, "path");
   blimp_processor *processor = check_processor(L, 2, "processor");
+  if (is_kind_of_file(L, 3)) lua_settop(L, 2);
   double step = processor->outputs > 2 ? 10 : 5;
   read_options(L, 3, NULL, (option[]){{"step", .number = &step, RANGE_SOFA_STEP}, {0}});
   check_engine(L, blimp_sofa_write(path, processor, step));

@@ -4,6 +4,7 @@
 #include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 #include "graph/measure.h"
 
 /* `process` plans for its first buffer, within these, since later ones may be much shorter. */
@@ -39,6 +40,20 @@ static const blimp_buffer *check_input(lua_State *L, const blimp_processor *self
   return input;
 }
 
+/* A block at a time, so that a time limit or Ctrl-C can stop it. */
+static void run_until_stopped(lua_State *L, blimp_runner *runner, const blimp_buffer *input,
+                              const blimp_buffer *output) {
+  const double *in[BLIMP_MAX_CHANNELS];
+  double *out[BLIMP_MAX_CHANNELS];
+  for (size_t done = 0; done < output->frames; done += MOST_PLANNED_BLOCK) {
+    if (done) check_engine(L, blimp_keep_going());
+    for (size_t c = 0; input && c < input->channels; c++) in[c] = input->samples[c] + done;
+    for (size_t c = 0; c < output->channels; c++) out[c] = output->samples[c] + done;
+    blimp_runner_process(runner, input ? in : NULL, out,
+                         blimp_min(MOST_PLANNED_BLOCK, output->frames - done));
+  }
+}
+
 static int process(lua_State *L) {
   object *handle = handle_of(L);
   blimp_processor *self = handle->resource;
@@ -53,8 +68,7 @@ static int process(lua_State *L) {
       blimp_min(blimp_max(blimp_power_of_two(frames), LEAST_PLANNED_BLOCK), MOST_PLANNED_BLOCK);
   if (!handle->state) handle->state = blimp_runner_start(self, (blimp_plan){.block = block});
   check_engine(L, handle->state != NULL);
-  blimp_runner_process(handle->state, input ? blimp_as_input(input->samples) : NULL,
-                       ((blimp_buffer *)result->resource)->samples, frames);
+  run_until_stopped(L, handle->state, input, result->resource);
   check_engine(L, blimp_runner_report(handle->state));
   return 1;
 }

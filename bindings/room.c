@@ -127,13 +127,15 @@ int bind_room(lua_State *L) {
 }
 
 int bind_ambisonics(lua_State *L) {
-  blimp_ambisonics_options options = {.order = BLIMP_AUTOMATIC_ORDER, .taps = 2048};
+  blimp_ambisonics_options options = {
+      .order = BLIMP_AUTOMATIC_ORDER, .taps = 2048, .diffuse = true};
   array_options array;
   double max_boost = 40;
   read_options(L, 1, NULL,
                (option[]){{.more = array_entries(&array)},
                           {"order", .count = &options.order, .high = BLIMP_MAX_AMBISONIC_ORDER},
                           {"max_boost", .number = &max_boost, .high = 120},
+                          {"diffuse", .flag = &options.diffuse},
                           {"taps", .count = &options.taps, .low = 32, .high = 1 << 16},
                           {"rate", .rate = &options.rate},
                           {0}});

@@ -7,20 +7,30 @@
 #include "core/limits.h"
 #include "core/numbers.h"
 
-static const char *const shapes[] = {"hann", "kaiser", "cubic", NULL};
+enum { LONGEST_DELAY = 1000 /* seconds */ };
+
+static const char *const shapes[] = {"hann", "kaiser", "cubic", "tukey", NULL};
 
 static blimp_interpolator read_interpolator(lua_State *L, int index, const char *within) {
-  blimp_interpolator result = {.width = 8, .beta = NAN};
+  blimp_interpolator result = {.beta = NAN, .taper = NAN};
   int shape = BLIMP_HANN;
   read_options(
       L, index, within,
       (option[]){{"shape", .choice = &shape, .choices = shapes},
                  {"width", .count = &result.width, .low = 2, .high = BLIMP_MAX_INTERPOLATOR_WIDTH},
                  {"beta", .number = &result.beta, .high = 100},
+                 {"taper", .number = &result.taper, .low = 0.01, .high = 1},
                  {0}});
   result.shape = (blimp_interpolator_shape)shape;
   if (given(result.beta) && shape != BLIMP_KAISER)
     raise_error(L, "'beta' is for shape = \"kaiser\"");
+  if (given(result.taper) && shape != BLIMP_TUKEY)
+    raise_error(L, "'taper' is for shape = \"tukey\"");
+  if (!given(result.taper)) result.taper = 0.5;
+  /* Its tails must be long enough to draw the ramps. */
+  size_t for_ramps = blimp_min(2 * (size_t)ceil(6 * (2 - result.taper) / result.taper),
+                               BLIMP_MAX_INTERPOLATOR_WIDTH);
+  if (!result.width) result.width = shape == BLIMP_TUKEY ? for_ramps : 8;
   if (!given(result.beta)) result.beta = fmin((double)result.width, 14);
   check_engine(L, blimp_interpolator_check(&result));
   return result;
@@ -101,22 +111,28 @@ static void sparse_info(lua_State *L, const blimp_processor *processor) {
 
 int bind_sparse(lua_State *L) {
   static const processor_binding binding = {.set = set_sparse, .info = sparse_info};
-  static const char *const alignments[] = {"center", "start", NULL}, *const engines[] = {
-                                                                         "fft", "direct",
-                                                                         "multirate", NULL};
+  enum { CENTER, START, ZERO };
+  static const char *const alignments[] = {"center", "start", "zero", NULL};
+  static const char *const engines[] = {"fft", "direct", "multirate", NULL};
   int list = 0, align = 0, engine = BLIMP_ENGINE_FFT;
-  double rate = 0;
+  double rate = 0, delay = 0;
+  bool equal_energy = false;
   blimp_sparse_options options =
       read_taps(L, (option[]){{"weights", .value = &list, .required = true},
                               {"align", .choice = &align, .choices = alignments},
                               {"engine", .choice = &engine, .choices = engines},
+                              {"equal_energy", .flag = &equal_energy},
+                              {"delay", .number = &delay, .high = LONGEST_DELAY},
                               {"rate", .rate = &rate},
                               {0}});
   if (!given(options.first) && options.step == 0) raise_error(L, "the option 'first' is missing");
   if (!given(options.first)) options.first = 0;
-  options.align_start = align;
+  options.align_start = align != CENTER;
+  options.tight = align == ZERO;
   options.engine = (blimp_sparse_engine)engine;
   options.rate = rate;
+  options.equal_energy = equal_energy;
+  options.delay = delay;
   const double complex *weights = check_weights(L, list, &options.count);
   object *result = new_processor(L, &binding);
   return fill_object(L, result, blimp_sparse_create(&options, weights));
@@ -144,25 +160,24 @@ static void push_fitted(lua_State *L, const blimp_sparse_options *options,
   set_count(L, "width", options->interpolator.width);
   if (options->interpolator.shape == BLIMP_KAISER)
     set_number(L, "beta", options->interpolator.beta);
+  if (options->interpolator.shape == BLIMP_TUKEY)
+    set_number(L, "taper", options->interpolator.taper);
   lua_setfield(L, -2, "interpolator");
 }
 
-/* The options for blimp.sparse, the error in dB, and the response's length. */
+/* The options for blimp.sparse, and the residual's peak and energy in dB. */
 static int fit(lua_State *L) {
   int ir = 0;
-  size_t channel = 0;
-  double last = NAN, delay = 0, error;
+  double last = NAN, delay = 0;
   bool refine = true;
   blimp_sparse_options options =
       read_taps(L, (option[]){{"ir", .value = &ir, .required = true},
                               {"last", .number = &last, .high = 1e7},
-                              {"channel", .count = &channel, RANGE_CHANNELS},
-                              {"delay", .number = &delay, .high = 1000},
+
+                              {"delay", .number = &delay, .high = LONGEST_DELAY},
                               {"refine", .flag = &refine},
                               {0}});
   const blimp_buffer *response = check_response(L, ir, "ir");
-  if (channel > response->channels || (!channel && response->channels > 1))
-    raise_error(L, "'ir' has %zu channel(s): give a 'channel' among them", response->channels);
   bool in_time = options.domain == BLIMP_TIME;
   options.rate = response->rate;
   if (!given(options.first))
@@ -176,13 +191,21 @@ static int fit(lua_State *L) {
     raise_error(L, "%.0f taps pass the limit of %d", count, BLIMP_MAX_WEIGHTS);
   options.count = (size_t)count;
   double complex *weights = push_scratch(L, options.count, sizeof *weights);
-  check_engine(L, blimp_sparse_fit(&options, response->samples[channel ? channel - 1 : 0],
-                                   response->frames, (size_t)llround(delay * options.rate), refine,
-                                   weights, &error));
+  blimp_residual residual;
+  check_engine(L, blimp_sparse_fit_weights(&options, response->samples[0], response->frames,
+                                           (size_t)llround(delay * options.rate), refine, weights,
+                                           &residual));
   push_fitted(L, &options, weights);
-  lua_pushnumber(L, blimp_gain_to_db(error));
-  lua_pushinteger(L, (lua_Integer)response->frames);
+  lua_pushnumber(L, blimp_gain_to_db(residual.peak));
+  lua_pushnumber(L, blimp_gain_to_db(sqrt(residual.energy)));
   return 3;
+}
+
+/* The option `ir`, as a buffer. */
+static int read_response(lua_State *L) {
+  lua_settop(L, 1);
+  check_response(L, 1, "ir");
+  return 1;
 }
 
 static void release(object *self) {
@@ -198,4 +221,4 @@ const object_type interpolator_type = {.name = "blimp.interpolator",
                                        .methods = (const luaL_Reg[]){{"at", interpolator_at}, {0}},
                                        .release = release,
                                        .describe = describe};
-const luaL_Reg sparse_core[] = {{"fit", fit}, {0}};
+const luaL_Reg sparse_core[] = {{"fit", fit}, {"read_response", read_response}, {0}};

@@ -95,6 +95,7 @@ static int resume(lua_State *L) {
 
 static int swap(lua_State *L) {
   blimp_stream *self = self_of(L);
+  if (is_kind_of_file(L, 3)) lua_settop(L, 2);
   double seconds = lua_isnoneornil(L, 3) ? 0.05 : check_number(L, 3, "seconds", 0, 60);
   return settle(L, blimp_stream_swap(self, check_processor(L, 2, "chain"), seconds));
 }

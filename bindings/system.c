@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "bindings.h"
+#include "core/error.h"
 #include "core/threads.h"
 #include "simd/simd.h"
 
@@ -96,6 +97,11 @@ static int file_status(lua_State *L) {
   return 1;
 }
 
+static int warn(lua_State *L) {
+  blimp_warn("%s", check_text(L, 1, "text"));
+  return 0;
+}
+
 static int make_folder(lua_State *L) {
   if (mkdir(check_text(L, 1, "path"), 0777) != 0 && errno != EEXIST) return push_failure(L);
   lua_pushboolean(L, true);
@@ -104,6 +110,7 @@ static int make_folder(lua_State *L) {
 
 const luaL_Reg system_core[] = {{"check_options", check_option_names},
                                 {"user_position", user_position},
+                                {"warn", warn},
                                 {"wrap", wrap},
                                 {"list_length", list_length},
                                 {"find_ignoring_case", find_ignoring_case},

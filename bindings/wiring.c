@@ -4,8 +4,20 @@
 #include "core/limits.h"
 #include "graph/graph.h"
 
+bool is_kind_of_file(lua_State *L, int index) {
+  if (lua_type(L, index) != LUA_TSTRING) return false;
+  lua_pushvalue(L, index);
+  call_library(L, "blimp.load", "is_kind", 1, 1);
+  bool is_kind = lua_toboolean(L, -1);
+  lua_pop(L, 1);
+  return is_kind;
+}
+
 blimp_processor **check_processors(lua_State *L, int index, const char *what, size_t *count) {
   *count = check_list(L, index, what, 0, BLIMP_MAX_PARTS);
+  lua_rawgeti(L, index, (lua_Integer)*count);
+  if (*count > 1 && is_kind_of_file(L, -1)) --*count;
+  lua_pop(L, 1);
   blimp_processor **parts = push_scratch(L, *count, sizeof(blimp_processor *));
   for (size_t i = 0; i < *count; i++) {
     char name[ITEM_NAME_SIZE];

@@ -166,11 +166,11 @@ function blimp.analog(options) end
 ---@field frequency? number|Processor # a signal stays from 1/48000 to half of the rate; *set* (default: the system's)
 ---@field q? number|Processor # *set* (default: the system's)
 ---@field db? number|Processor # *set* (default: the system's)
----@field method? "lagrange"|"sinc"|"analytic"|"least_squares"|"impulse"|"frequency_sampling"|"bilinear"|"matched" # (default: "lagrange")
----@field taps? integer # Lagrange: odd, to 31. Sinc: even, to 128. Analytic and least squares: odd, to 255 (default: 15; 48 for sinc; 65536 for frequency sampling)
+---@field method? "fitted"|"lagrange"|"sinc"|"analytic"|"least_squares"|"impulse"|"frequency_sampling"|"bilinear"|"matched" # (default: "fitted"; "lagrange" with `taps` or `discontinuities`)
+---@field taps? integer # Lagrange: odd, to 31. Sinc: even, to 128. Analytic and least squares: odd, to 255 (default: 15; 48 for fitted and sinc; 65536 for frequency sampling)
 ---@field discontinuities? integer # K, the highest derivative that Lagrange treats; at most `taps` (default: 10, or `taps` - 1 if less)
 ---@field prewarp? number # Hz at which the bilinear transform is exact (default: none)
----@field check? boolean # refuses a design that has broken down (default: true)
+---@field check? boolean # warns of a [poor design](methods.md#poor-designs), and refuses one that has broken down (default: true)
 ---@field rate? number # (default: `blimp.rate`)
 
 ---A discrete-time filter for an analog system. [methods.md](methods.md) says which method to choose.
@@ -251,6 +251,7 @@ function blimp.sweep(options) end
 ---@field method? "exact"|"blep"|"sampled" # (default: "exact")
 ---@field kernel? "lagrange"|"sinc" # (default: "lagrange")
 ---@field lagrange? integer # the kernel's order; odd, to 31 (default: 5)
+---@field check? boolean # as for `blimp.filter` (default: true)
 ---@field c? number # metres a second (default: 343)
 ---@field rate? number # (default: `blimp.rate`)
 
@@ -302,7 +303,8 @@ function blimp.sphere_mode(options) end
 ---@field rate? number # (default: `blimp.rate`)
 
 ---Microphones on a sphere: an input for each source, and an output for each microphone. In the free
----field a point source gives 1 / (4π distance), and a plane wave 1. With the method `sinc` a source
+---field a point source gives 1 / (4π distance), and a plane wave 1. Time zero is when a point source
+---emits, or when a plane wave touches the sphere: it reaches the centre radius / c later. With the method `sinc` a source
 ---can [move](motion.md#moving-sources), with its Doppler shift. `info` gives `order` and `radius`.
 ---@param options? SphereOptions
 ---@return Processor
@@ -330,7 +332,8 @@ function blimp.sphere(options) end
 ---@field rate? number # (default: `blimp.rate`)
 
 ---A shoebox room, by image sources: see [rooms.md](rooms.md). Give one of `reflection`, `t60` and
----`bands`. `info` gives `images`, `seconds`, `reflection` and the `t60` measured on the result.
+---`bands`. `info` gives `images`, `seconds`, `reflection` and the `t60` measured on the result
+---above 20 Hz, which is absent if the response ends less than 30 dB down.
 ---@param options RoomOptions
 ---@return Processor
 function blimp.room(options) end
@@ -342,6 +345,7 @@ function blimp.room(options) end
 ---@field order? integer # to 15 (default: the highest that the array resolves)
 ---@field max_boost? number # dB, of the radial equalisers; to 120 (default: 40)
 ---@field taps? integer # of those, 32 to 65536; the latency is half as many (default: 2048)
+---@field diffuse? boolean # keeps a diffuse field flat in each channel above the array's aliasing frequency (5.2 kHz for em32), where it would rise by 10 dB (default: true)
 ---@field c? number # metres a second (default: 343)
 ---@field rate? number # (default: `blimp.rate`)
 
@@ -367,8 +371,9 @@ function blimp.ambisonics(options) end
 function blimp.convolver(options) end
 
 ---@class InterpolatorOptions
----@field shape? "hann"|"kaiser"|"cubic" # a windowed sinc, or a spline (default: "hann")
----@field width? integer # in taps, 2 to 256 (default: 8)
+---@field shape? "hann"|"kaiser"|"cubic"|"tukey" # a windowed sinc; a spline; or what makes frequency taps tones under a Tukey window (default: "hann")
+---@field taper? number # the share of a Tukey burst in its two ramps, 0.01 to 1 (default: 0.5)
+---@field width? integer # in taps, 2 to 256 (default: 8; for Tukey, what its ramps need)
 ---@field beta? number # of the Kaiser window (default: `width`, at most 14)
 
 ---The shape of a sparse convolver's taps.
@@ -385,7 +390,9 @@ function blimp.interpolator(options) end
 ---@field per_decade? number # logarithmic taps, 0.5 to 1000
 ---@field interpolator? Interpolator|table # (default: Hann, width 8)
 ---@field edges? "zero"|"hold" # beyond the first and last taps (default: "zero")
----@field align? "center"|"start" # of frequency taps' bursts (default: "center")
+---@field align? "center"|"start"|"zero" # of frequency taps' [bursts](methods.md#sparse-convolvers) (default: "center")
+---@field equal_energy? boolean # scales logarithmic tap n by √(first / its place), so that equal weights give taps of equal energy (default: false)
+---@field delay? number # seconds by which all of it comes later (default: 0)
 ---@field engine? "fft"|"direct"|"multirate" # see [methods.md](methods.md#sparse-convolvers) (default: "fft")
 ---@field rate? number # (default: `blimp.rate`)
 
@@ -397,21 +404,26 @@ function blimp.sparse(options) end
 
 ---@class FitOptions
 ---@field ir string|Buffer
----@field domain "time"|"frequency"
+---@field domain? "time"|"frequency" # (default: required with `step` or `per_decade`; else "time")
+---@field error? number # dB wanted, -140 to 0; it warns if the finest spacing misses that
+---@field residual? number # likewise
 ---@field channel? integer # required if `ir` has several
----@field spacing? "linear"|"log" # (default: follows `step` or `per_decade`)
+---@field spacing? "linear"|"log" # (default: follows `step` or `per_decade`; else "log")
 ---@field first? number # (default: 0; for log spacing, a quarter of a sample or 20 Hz)
 ---@field last? number # (default: the response's end, or 20/48 of the rate)
 ---@field step? number # as for `blimp.sparse`
 ---@field per_decade? number # as for `blimp.sparse`
 ---@field interpolator? Interpolator|table # (default: Hann, width 8)
 ---@field edges? "zero"|"hold" # (default: "zero")
----@field delay? number # seconds into `ir` at which time zero lies (default: 0)
+---@field delay? number # seconds into `ir` at which time zero lies. One that you give is removed; one that is found stays, as the result's `delay` (default: the onset, where that helps)
 ---@field refine? boolean # improves the weights by least squares (default: true)
 
----Options for `blimp.sparse` that describe a measured response. The result also has `error` (dB of the
----peak), `saving` (samples for each number kept), and `:write(path)`, which saves it as a
----configuration.
+---Options for `blimp.sparse` that describe a measured response: see [what it suits](methods.md#fitting).
+---Give the spacing, or the `error` or `residual` to choose it for.
+---The result also has `error` (the worst, in dB of the peak), `residual` (dB of the energy), `onset`
+---(seconds), `saving` (samples for each number kept), `truncation` (the residual of simply keeping as
+---many samples), and `:write(path)`, which saves it as a configuration. In frequency, `error` and
+---`residual` count from the first tap to the last.
 ---@param options FitOptions
 ---@return table
 function blimp.fit(options) end
@@ -463,7 +475,7 @@ function blimp.eq(options) end
 ---@field column? string|integer # as for `blimp.eq`
 
 ---Any [configuration](configurations.md), and the name of its kind. An option that does not apply to
----that kind is an error.
+---that kind is an error. The call may stand last in a list of parts, which then ignores the name.
 ---@param path string
 ---@param options? LoadOptions
 ---@return Processor
@@ -512,6 +524,7 @@ function blimp.stream(options) end
 ---@field unit? "s"|"ms"|"samples" # of the buffer's time (default: "s")
 ---@field offset? number # raises it, to stack several (default: 0)
 ---@field label? string # in the legend (default: none)
+---@field note? string # written beside its last point (default: none)
 ---@field style? "line"|"dashed"|"stem"|"points"|"linepoints" # (default: "line")
 ---@field color? integer|string # a number, or like `"#0072b2"` (default: the next)
 
@@ -633,7 +646,7 @@ function Buffer:slice(first, last) end
 ---@return Buffer
 function Buffer:channel(channel) end
 
----adds `other` in place from frame `at`, to every channel or to one
+---adds `other` in place from frame `at`, to every channel or to one; what passes the end is dropped, so `slice` longer first
 ---@param other Buffer
 ---@param gain? number
 ---@param at? integer
@@ -692,14 +705,14 @@ function Processor:impulse(frames, input) end
 ---@return Response
 function Processor:response(frequencies, output, input) end
 
----of the continuous-time system that it approximates
+---of the continuous-time system that it approximates; a series stops at its `order`
 ---@param frequencies number[]
 ---@param output? integer
 ---@param input? integer
 ---@return Response
 function Processor:model(frequencies, output, input) end
 
----its worst distance from the model, in dB of the model's peak, and where. The band is 20 Hz to 20/48 of the rate
+---its worst distance from the true system, with a series taken whole, in dB of that system's peak; and where. The band is 20 Hz to 20/48 of the rate
 ---@param band? {from?: number, to?: number}
 ---@return number
 ---@return number

@@ -7,7 +7,7 @@ blimp.rate = blimp.device().rate
 
 local system = blimp.analog {type = "lowpass", frequency = 200, q = 12}
 local left = blimp.filter {system = system, method = "lagrange"}
-local right = blimp.filter {system = system, method = "bilinear"}
+local right = blimp.filter {system = system, method = "bilinear", check = false}
 
 local stream <close> = blimp.stream {
   chain = blimp.chain {

@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "acoustics/spatial_aliasing.h"
 #include "convolve/convolver.h"
 #include "core/error.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 #include "graph/graph.h"
 #include "math/fft.h"
 #include "math/linear_algebra.h"
@@ -53,7 +55,8 @@ static bool resolves(const blimp_svd *svd, double condition) {
 }
 
 /* The least-squares fit of the harmonics to the microphones, less the sphere's 2n + 1. */
-static blimp_processor *create_matrix(blimp_arena *arena, const blimp_ambisonics_options *options) {
+static double *find_gains(blimp_arena *arena, const blimp_ambisonics_options *options,
+                          size_t *channels) {
   bool automatic = options->order == BLIMP_AUTOMATIC_ORDER;
   size_t order =
       automatic ? blimp_min(order_of_channel(options->mic_count) - 1, BLIMP_MAX_AMBISONIC_ORDER)
@@ -77,12 +80,15 @@ static blimp_processor *create_matrix(blimp_arena *arena, const blimp_ambisonics
     for (size_t c = 0; c < svd.columns; c++)
       gains[c * svd.rows + mic] = column[c] / sqrt(2 * (double)order_of_channel(c) + 1);
   }
-  return blimp_matrix_create(gains, svd.rows, svd.columns, options->rate);
+  *channels = svd.columns;
+  return gains;
 }
 
-/* The mode's inverse under Tikhonov's regularisation, which peaks at max_gain and is smooth. */
+/* The mode's inverse under Tikhonov's regularisation, which peaks at max_gain and is smooth.
+ * `aliased`, unless it is NULL, is power that comes with the mode's own. */
 static bool design_equaliser(const blimp_ambisonics_options *options, size_t n,
-                             double complex *bins, size_t size, double *taps) {
+                             const double *aliased, double complex *bins, size_t size,
+                             double *taps) {
   double floor = 0.5 / options->max_gain, half = (double)options->taps / 2;
   for (size_t k = 0; k <= size / 2; k++) {
     double complex modes[BLIMP_MAX_AMBISONIC_ORDER + 1];
@@ -90,8 +96,9 @@ static bool design_equaliser(const blimp_ambisonics_options *options, size_t n,
     blimp_modes_at(&options->sphere, 0, frequency, n, modes);
     double complex at_centre =
         modes[n] * blimp_phasor(frequency * options->sphere.radius / options->sphere.c);
-    bins[k] = conj(at_centre) / (creal(at_centre * conj(at_centre)) + floor * floor) *
-              blimp_smooth_step((0.5 - turns) / (0.5 - BLIMP_BAND));
+    double power = creal(at_centre * conj(at_centre)) + floor * floor;
+    if (aliased) power *= sqrt(1 + blimp_aliased_power_at(aliased, turns) / power);
+    bins[k] = conj(at_centre) / power * blimp_smooth_step((0.5 - turns) / (0.5 - BLIMP_BAND));
     bins[(size - k) % size] = conj(bins[k]);
   }
   if (!blimp_dft(bins, size, BLIMP_INVERSE)) return false;
@@ -101,8 +108,11 @@ static bool design_equaliser(const blimp_ambisonics_options *options, size_t n,
   return true;
 }
 
-static blimp_processor *
-create_equalisers(blimp_arena *arena, const blimp_ambisonics_options *options, size_t channels) {
+static blimp_processor *create_equalisers(blimp_arena *arena,
+                                          const blimp_ambisonics_options *options,
+                                          const double *gains, size_t channels) {
+  blimp_aliased_power *aliased =
+      options->diffuse ? blimp_aliased_powers(arena, options, gains, channels) : NULL;
   size_t size = blimp_power_of_two(8 * options->taps);
   double complex *bins = blimp_arena_alloc(arena, size, sizeof *bins);
   blimp_buffer *responses =
@@ -111,9 +121,11 @@ create_equalisers(blimp_arena *arena, const blimp_ambisonics_options *options, s
   for (size_t c = 0; !arena->failed && c < channels; c++) {
     size_t n = order_of_channel(c);
     routes[c] = (blimp_route){c, c};
-    if (c > n * n)
+    if (c > n * n && !aliased)
       memcpy(responses->samples[c], responses->samples[c - 1], options->taps * sizeof(double));
-    if (c == n * n && !design_equaliser(options, n, bins, size, responses->samples[c])) return NULL;
+    else if (!blimp_keep_going() || !design_equaliser(options, n, aliased ? aliased[c] : NULL, bins,
+                                                      size, responses->samples[c]))
+      return NULL;
   }
   return arena->failed ? NULL
                        : blimp_convolver_create(
@@ -129,10 +141,15 @@ blimp_processor *blimp_ambisonics_create(const blimp_ambisonics_options *options
   if (options->mic_count == 0 || options->taps < 2 || options->taps % 2)
     return blimp_fail_null("'taps' must be even, and there must be microphones");
   blimp_arena scratch = {0};
-  blimp_processor *stages[2] = {blimp_processor_adopt(&scratch, create_matrix(&scratch, options))};
-  stages[1] = stages[0] ? blimp_processor_adopt(
-                              &scratch, create_equalisers(&scratch, options, stages[0]->outputs))
-                        : NULL;
+  size_t channels = 0;
+  const double *gains = find_gains(&scratch, options, &channels);
+  blimp_processor *stages[2] = {0};
+  if (gains)
+    stages[0] = blimp_processor_adopt(
+        &scratch, blimp_matrix_create(gains, options->mic_count, channels, options->rate));
+  if (stages[0])
+    stages[1] =
+        blimp_processor_adopt(&scratch, create_equalisers(&scratch, options, gains, channels));
   blimp_processor *encoder = stages[1] ? blimp_chain_create(stages, 2) : NULL;
   blimp_arena_free(&scratch);
   if (encoder) encoder->name = "ambisonics";

@@ -21,6 +21,7 @@ typedef struct {
   double max_gain; /* of the radial equalisers; linear */
   size_t taps;     /* of those; the latency is half as many */
   double rate;
+  bool diffuse; /* above the aliasing frequency, keep a diffuse field flat in each channel */
 } blimp_ambisonics_options;
 
 /* From an array's signals to the field at its centre. */

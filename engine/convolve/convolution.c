@@ -7,6 +7,7 @@
 #include "core/history.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 #include "math/fft.h"
 
 typedef struct {
@@ -79,10 +80,12 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   memset(result, 0, query->count * sizeof *result);
   for (const blimp_path *path = paths->paths; path < paths->paths + paths->count; path++) {
     if (path->input != query->input || path->output != query->output) continue;
-    for (size_t k = 0; k < query->count; k++)
+    for (size_t k = 0; k < query->count; k++) {
+      if (k % 64 == 63 && !blimp_keep_going()) return false;
       result[k] += blimp_dtft(path->taps + path->first, path->end - path->first,
                               query->frequencies[k] / processor->rate,
                               (double)processor->latency - (double)path->first);
+    }
   }
   return true;
 }

@@ -1,4 +1,5 @@
 #include "core/processor.h"
+#include "core/threads.h"
 
 #include "core/denormals.h"
 #include "core/error.h"
@@ -36,6 +37,7 @@ blimp_processor *blimp_processor_finish(blimp_processor *processor) {
 }
 
 void blimp_processor_include(blimp_processor *whole, blimp_processor *part, size_t copies) {
+  whole->ringing += part->ringing;
   whole->parts += copies * part->parts;
   whole->depth = blimp_max(whole->depth, part->depth + 1);
   whole->best_block = blimp_max(whole->best_block, part->best_block);
@@ -100,15 +102,31 @@ static bool check_query(const blimp_processor *processor, const blimp_query *que
                     processor->outputs);
 }
 
+/* In parts, between which it can be stopped. */
+static bool evaluate(blimp_response_function *function, const blimp_processor *processor,
+                     const blimp_query *query, double complex *result) {
+  enum { AT_ONCE = 2048 };
+  if (!check_query(processor, query)) return false;
+  blimp_query part = *query;
+  size_t done = 0;
+  do {
+    part.frequencies = query->frequencies + done;
+    part.count = blimp_min(AT_ONCE, query->count - done);
+    if (!function(processor, &part, result + done)) return false;
+    done += part.count;
+  } while (done < query->count && blimp_keep_going());
+  return done == query->count;
+}
+
 bool blimp_processor_response(const blimp_processor *processor, const blimp_query *query,
                               double complex *result) {
-  return check_query(processor, query) && processor->kind->response(processor, query, result);
+  return evaluate(processor->kind->response, processor, query, result);
 }
 
 bool blimp_processor_model(const blimp_processor *processor, const blimp_query *query,
                            double complex *result) {
   if (!processor->model) return blimp_fail("the %s approximates no analog system", processor->name);
-  return check_query(processor, query) && processor->model(processor, query, result);
+  return evaluate(processor->model, processor, query, result);
 }
 
 blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames, size_t input) {
@@ -125,6 +143,7 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
     in[input][0] = done == 0;
     for (size_t c = 0; c < processor->outputs; c++) out[c] = response->samples[c] + done;
     blimp_runner_process(runner, blimp_as_input(in), out, blimp_min(block, frames - done));
+    if (!blimp_keep_going()) scratch.failed = true;
   }
   if (scratch.failed || !blimp_runner_report(runner)) {
     blimp_buffer_release(response);

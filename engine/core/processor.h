@@ -95,6 +95,7 @@ struct blimp_processor {
   _Atomic bool *warned;    /* of each: whether its signal's trouble has been reported */
   blimp_part *part_list;   /* what it has included */
   size_t level;            /* the deepest at which it has stood within a signal */
+  size_t ringing; /* of its tail when it was made, what is only a recursive filter dying away */
 };
 
 struct blimp_runner {

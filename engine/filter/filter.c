@@ -155,6 +155,7 @@ static blimp_processor *create_for(replacement given, const blimp_filter_options
   if (!self->base.arena.failed && !design_for(self, given.system, given.prototype))
     self->base.arena.failed = true;
   self->base.latency = self->design.latency;
+  self->base.ringing = blimp_design_tail(&self->design);
   return blimp_processor_finish(&self->base);
 }
 
@@ -175,6 +176,7 @@ blimp_processor *blimp_filter_from_design(const blimp_design *design, double rat
   if (!self) return NULL;
   blimp_design_copy(&self->design, design);
   self->base.latency = design->latency;
+  self->base.ringing = blimp_design_tail(design);
   return blimp_processor_finish(&self->base);
 }
 

@@ -2,8 +2,10 @@
 #include <string.h>
 
 #include "core/error.h"
+#include "core/limits.h"
 #include "core/range.h"
 #include "graph/graph.h"
+#include "math/kernel.h"
 
 typedef struct {
   blimp_processor base;
@@ -40,11 +42,26 @@ static void run(blimp_runner *runner, const double *const *in, double *const *ou
   }
 }
 
-static size_t tail(const blimp_processor *processor) {
-  const chain *self = (const chain *)processor;
+static size_t summed_tails(const chain *self) {
   size_t total = 0;
   for (size_t i = 0; i < self->count; i++) total += blimp_processor_tail(self->stages[i]);
   return total;
+}
+
+/* Slow filters in series are cut at the limit, as one alone is. */
+static size_t tail(const blimp_processor *processor) {
+  size_t total = summed_tails((const chain *)processor);
+  return processor->ringing ? blimp_min(total, BLIMP_MAX_TAPS - 1) : total;
+}
+
+/* Delays and responses are not cut: that would lose sound. */
+static void check_tail(chain *self) {
+  size_t total = summed_tails(self);
+  if (total > self->base.ringing + BLIMP_MAX_TAPS + BLIMP_SINC_WIDTH)
+    blimp_arena_fail(
+        &self->base.arena,
+        "the chain's delays and responses add up to %zu samples, past a tail's limit of %d",
+        total - self->base.ringing, BLIMP_MAX_TAPS);
 }
 
 static bool is_silent(const double complex *spectrum, size_t count) {
@@ -133,5 +150,6 @@ blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count
     blimp_processor_include(&self->base, stage, 1);
     blimp_processor_release(stage);
   }
+  if (!self->base.arena.failed) check_tail(self);
   return blimp_processor_finish(&self->base);
 }

@@ -20,10 +20,19 @@ static double cardinal_spline(double x) {
   return 3 * pow(ratio, floor(x)) * u * (1 - u) * (1 + (1 - root) * u);
 }
 
+/* The spectrum of a Tukey window whose ramps are half-way up one over a step apart: the
+ * raised-cosine pulse. */
+static double tukey_spectrum(double x, double taper) {
+  double u = x * taper / (2 - taper);
+  return blimp_sinc(x) * BLIMP_PI / 4 * (blimp_sinc(u + 0.5) + blimp_sinc(u - 0.5));
+}
+
 double blimp_interpolator_at(const blimp_interpolator *self, double x) {
   double across = 2 * fabs(x) / (double)self->width;
   if (!(across < 1)) return 0;
   if (self->shape == BLIMP_CUBIC) return cardinal_spline(fabs(x));
+  if (self->shape == BLIMP_TUKEY) /* cut smoothly, so that the burst ends */
+    return tukey_spectrum(x, self->taper) * blimp_smooth_step(4 * (1 - across));
   /* Eq. 8 lacks the half. */
   return blimp_sinc(x) * (self->shape == BLIMP_HANN ? (1 + cos(BLIMP_PI * across)) / 2
                                                     : blimp_kaiser(across, self->beta));

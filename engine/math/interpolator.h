@@ -7,12 +7,13 @@
 
 enum { BLIMP_MAX_INTERPOLATOR_WIDTH = 256 };
 
-typedef enum { BLIMP_HANN, BLIMP_KAISER, BLIMP_CUBIC } blimp_interpolator_shape;
+typedef enum { BLIMP_HANN, BLIMP_KAISER, BLIMP_CUBIC, BLIMP_TUKEY } blimp_interpolator_shape;
 
 typedef struct {
   blimp_interpolator_shape shape;
   size_t width; /* even */
   double beta;  /* of the Kaiser window */
+  double taper; /* the share of a Tukey burst that is in its two ramps */
 } blimp_interpolator;
 
 bool blimp_interpolator_check(const blimp_interpolator *self);

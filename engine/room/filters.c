@@ -4,6 +4,7 @@
 #include "core/numbers.h"
 #include "filter/filter.h"
 #include "filter/prototype.h"
+#include "simd/simd.h"
 
 /* Takes over the reference to the filter. */
 static bool add_filtered(blimp_processor *filter, const blimp_buffer *part, blimp_buffer *sum) {
@@ -63,26 +64,55 @@ bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buff
              &(blimp_prototype){.type = BLIMP_HIGHPASS, .frequency = frequency, .q = sqrt(0.5)}) &&
          add_filtered(blimp_filter_create(&system, &(blimp_filter_options){.method = BLIMP_BILINEAR,
                                                                            .rate = part->rate,
-                                                                           .prewarp = frequency}),
+                                                                           .prewarp = frequency,
+                                                                           .unchecked = true}),
                       part, sum);
 }
 
-double blimp_decay_time(const double *samples, size_t frames, double rate) {
-  double total = 0, last_tenth = 0;
-  for (size_t n = 0; n < frames; n++) {
-    total += samples[n] * samples[n];
-    if (10 * n >= 9 * frames) last_tenth += samples[n] * samples[n];
-  }
-  if (!(last_tenth < 3e-4 * total)) return 0;
+static double energy_of(const double *samples, size_t first, size_t end) {
+  return blimp_simd()->dot(samples + first, samples + first, end - first);
+}
+
+/* What would follow, if it went on falling as it does over its last two fifths. */
+static double energy_after(const double *samples, size_t frames) {
+  size_t fifth = frames / 5;
+  double last = energy_of(samples, frames - fifth, frames);
+  double ratio = last > 0 ? last / energy_of(samples, frames - 2 * fifth, frames - fifth) : 0;
+  ratio = fmin(ratio, 0.9);
+  return last * ratio / (1 - ratio);
+}
+
+static blimp_decay decay_of(const double *samples, size_t frames, double rate) {
+  double after = energy_after(samples, frames), total = energy_of(samples, 0, frames) + after;
+  blimp_decay decay = {.cut_db = 10 * log10(after / total)};
+  if (!(decay.cut_db <= -30)) return decay; /* the fit would rest on the guess */
   double left = total, count = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
   for (size_t n = 0; n < frames && left > total * pow(10, -2.5); n++) {
     if (left <= total * pow(10, -0.5)) {
       double db = 10 * log10(left / total);
-      sum_x += count, sum_y += db, sum_xx += count * count, sum_xy += count * db;
+      sum_x += count;
+      sum_y += db;
+      sum_xx += count * count;
+      sum_xy += count * db;
       count++;
     }
     left -= samples[n] * samples[n];
   }
   double slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x);
-  return slope < 0 ? -60 / slope / rate : 0;
+  if (slope < 0) decay.t60 = -60 / slope / rate;
+  return decay;
+}
+
+bool blimp_measure_decay(const blimp_buffer *response, size_t end, double highpass,
+                         blimp_decay *decay) {
+  double lowest = blimp_band_bottom(response->rate);
+  blimp_buffer first = *response;
+  first.channels = 1;
+  first.frames = blimp_min(end, response->frames);
+  blimp_buffer *audible =
+      highpass < lowest ? blimp_buffer_create(1, first.frames, first.rate) : NULL;
+  bool ok = highpass >= lowest || (audible && blimp_add_highpassed(lowest, &first, audible));
+  if (ok) *decay = decay_of((audible ? audible : response)->samples[0], first.frames, first.rate);
+  blimp_buffer_release(audible);
+  return ok;
 }

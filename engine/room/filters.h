@@ -15,8 +15,15 @@ bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buf
 /* Adds `part`, through a second-order Butterworth high-pass, to `sum`. */
 bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum);
 
-/* Three times the time that Schroeder's integral takes from 5 to 25 dB down, by a straight-line
- * fit; 0 if the response ends too soon for that. */
-double blimp_decay_time(const double *samples, size_t frames, double rate);
+typedef struct {
+  /* Three times what Schroeder's integral takes from 5 to 25 dB down, by a straight-line fit; 0 if
+   * the response ends too soon for that. */
+  double t60;
+  double cut_db; /* the energy that would follow its end, of the whole */
+} blimp_decay;
+
+/* Of the first channel above 20 Hz: images of one sign pile up below that, and die away slowly. */
+bool blimp_measure_decay(const blimp_buffer *response, size_t end, double highpass,
+                         blimp_decay *decay);
 
 #endif

@@ -9,7 +9,6 @@
 #include "room/filters.h"
 #include "room/render.h"
 
-/* Its address tells our convolvers from others. */
 typedef struct {
   blimp_slot slot;
   blimp_room_report report;
@@ -54,13 +53,28 @@ static double direct_distance(const blimp_room_options *room) {
   return sqrt(blimp_vector_dot(direct, direct));
 }
 
+/* An open sphere is only its microphones. */
+static bool check_array(const blimp_room_options *room) {
+  double radius = room->sphere.radius;
+  if (radius > 0 && room->sphere.surface == BLIMP_RIGID)
+    return check_inside("the sphere at 'position'", room->position, room->size, radius);
+  if (!check_inside("the 'position'", room->position, room->size, 0)) return false;
+  for (size_t mic = 0; radius > 0 && mic < room->mic_count; mic++) {
+    blimp_vector way = blimp_unit_vector(room->mics[mic]), at = room->position;
+    at = blimp_vector_add(at, radius * way.x, room->frame.front);
+    at = blimp_vector_add(at, radius * way.y, room->frame.left);
+    at = blimp_vector_add(at, radius * way.z, room->frame.up);
+    if (!check_inside("at", at, room->size, -1e-9))
+      return blimp_fail("microphone %zu %s", mic + 1, blimp_error());
+  }
+  return true;
+}
+
 static bool check(const blimp_room_options *room) {
   double radius = room->sphere.radius;
   if (!(fmin(fmin(room->size.x, room->size.y), room->size.z) >= 0.01))
     return blimp_fail("every side in 'size' must be at least 0.01 m");
-  if (!check_inside("the 'source'", room->source, room->size, 0) ||
-      !check_inside(radius > 0 ? "the sphere at 'position'" : "the 'position'", room->position,
-                    room->size, radius))
+  if (!check_inside("the 'source'", room->source, room->size, 0) || !check_array(room))
     return false;
   if (!(direct_distance(room) > radius + 1e-6))
     return blimp_fail(radius > 0 ? "the 'source' is inside the sphere"
@@ -99,7 +113,7 @@ static double image_range(const blimp_room_options *room) {
   return direct_distance(room) + t60 * room->sphere.c;
 }
 
-/* The lesser of the ball that the range allows and the octahedron that the bounces do. */
+/* The images within the range, or those within that many reflections if they are fewer. */
 static bool check_images(const blimp_room_options *room, double range) {
   if (!(range > direct_distance(room)))
     return blimp_fail("'seconds' ends before the direct sound arrives, at %g s",
@@ -146,6 +160,22 @@ static double seconds_to_hold(const blimp_room_options *room, double range, size
          (room->highpass > 0 ? 3 / room->highpass : 0);
 }
 
+static bool report_decay(const blimp_room_options *room, const blimp_buffer *response, double range,
+                         size_t latency, double *t60) {
+  /* With a limit on the bounces, the images thin out and nothing is cut. */
+  bool limited = room->bounces != BLIMP_UNLIMITED;
+  size_t end = limited ? response->frames : latency + (size_t)(range / room->sphere.c * room->rate);
+  blimp_decay decay;
+  if (!blimp_measure_decay(response, end, room->highpass, &decay)) return false;
+  *t60 = decay.t60;
+  const double least_range_db = 35; /* that ISO 3382 asks of a T20 */
+  if (-decay.cut_db < least_range_db && !limited && room->seconds == 0)
+    blimp_warn("this room decays more slowly than Sabine's formula says, so its response is cut at "
+               "%.2f s, only about %.0f dB down. Give 'seconds'",
+               range / room->sphere.c, -decay.cut_db);
+  return true;
+}
+
 blimp_processor *blimp_room_create(const blimp_room_options *options) {
   if (!check(options)) return NULL;
   blimp_room_report report = {.options = *options};
@@ -155,14 +185,16 @@ blimp_processor *blimp_room_create(const blimp_room_options *options) {
   if (!check_images(room, range)) return NULL;
   size_t latency = BLIMP_ROOM_LATENCY + blimp_band_latency(room);
   room->seconds = seconds_to_hold(room, range, latency);
-  if (room->seconds * room->rate > BLIMP_MAX_TAPS / 2.0)
+  if (room->seconds * room->rate + (double)latency > BLIMP_MAX_TAPS)
     return blimp_fail_null("a response of %g s passes the limit of %d samples", room->seconds,
-                           BLIMP_MAX_TAPS / 2);
+                           BLIMP_MAX_TAPS);
   blimp_buffer *response = render(
       room, range, latency + (size_t)ceil(room->seconds * room->rate - 1e-6), &report.images);
   if (!response) return NULL;
-  report.t60 =
-      report.images > 1 ? blimp_decay_time(response->samples[0], response->frames, room->rate) : 0;
+  if (report.images > 1 && !report_decay(options, response, range, latency, &report.t60)) {
+    blimp_buffer_release(response);
+    return NULL;
+  }
   blimp_convolver_options wiring = {
       .inputs = 1, .outputs = response->channels, .precision = BLIMP_DOUBLE, .latency = latency};
   room_slot *self = blimp_slot_create(&kind, blimp_convolver_wrap(response, &wiring, kind.name));

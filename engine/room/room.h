@@ -34,7 +34,8 @@ typedef struct {
 typedef struct {
   blimp_room_options options; /* with `seconds` filled in */
   uint64_t images;
-  double t60; /* from 5 to 25 dB down the first channel's decay; 0 if that is too short to tell */
+  double t60; /* from 5 to 25 dB down the first channel's decay above 20 Hz; 0 if that is too short
+                 to tell */
 } blimp_room_report;
 
 /* One input. The result does not depend on the number of threads. */

@@ -45,10 +45,12 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
                      double complex *result) {
   const bank *self = (const bank *)processor;
   memset(result, 0, query->count * sizeof *result);
-  for (const channel *c = self->channels; c < self->channels + self->count; c++)
+  for (const channel *c = self->channels; c < self->channels + self->count; c++) {
     for (size_t k = 0; k < query->count; k++)
       result[k] += blimp_dtft(c->taps, c->count, query->frequencies[k] / processor->rate,
                               (double)processor->latency - (double)c->delay);
+    if (!blimp_keep_going()) return false;
+  }
   return true;
 }
 

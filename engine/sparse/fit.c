@@ -12,6 +12,20 @@
 #include "sparse/plan.h"
 
 typedef struct {
+  double peak, energy;
+} tally;
+
+static void count_in(tally *self, double size) {
+  self->peak = fmax(self->peak, size);
+  self->energy += size * size;
+}
+
+static blimp_residual compare(tally missed, tally whole) {
+  if (missed.peak == 0) return (blimp_residual){0};
+  return (blimp_residual){.peak = missed.peak / whole.peak, .energy = missed.energy / whole.energy};
+}
+
+typedef struct {
   const blimp_sparse_plan *plan;
   const double *response;
   size_t frames, origin;
@@ -33,20 +47,20 @@ static blimp_column time_column(fitting *self, size_t tap, bool density, double 
   return (blimp_column){.first = first, .count = end - first, .values = space + first};
 }
 
-static bool fit_time(fitting *self, double *error) {
+static bool fit_time(fitting *self, blimp_residual *residual) {
   const blimp_sparse_plan *plan = self->plan;
   size_t count = plan->options.count;
   double *target = blimp_arena_alloc(self->scratch, plan->length, sizeof *target),
          *space = blimp_arena_alloc(self->scratch, plan->length, sizeof *space);
   if (!target || !space) return false;
-  double peak = 0, worst = 0; /* what lies outside the taps is all error */
+  tally whole = {0}, missed = {0}; /* what lies outside the taps is all error */
   for (size_t n = 0; n < self->frames; n++) {
     size_t at = n + plan->latency - self->origin;
-    peak = fmax(peak, fabs(self->response[n]));
+    count_in(&whole, fabs(self->response[n]));
     if (at < plan->length)
       target[at] = self->response[n];
     else
-      worst = fmax(worst, fabs(self->response[n]));
+      count_in(&missed, fabs(self->response[n]));
   }
   for (size_t tap = 0; tap < count; tap++) {
     blimp_column column = time_column(self, tap, true, space);
@@ -62,8 +76,8 @@ static bool fit_time(fitting *self, double *error) {
   for (size_t tap = 0; tap < count; tap++) self->weights[tap] = self->part[tap];
   blimp_render_time(plan, (blimp_tap_range){self->weights, 0, count}, false,
                     memset(space, 0, plan->length * sizeof *space));
-  for (size_t n = 0; n < plan->length; n++) worst = fmax(worst, fabs(space[n] - target[n]));
-  *error = worst / peak;
+  for (size_t n = 0; n < plan->length; n++) count_in(&missed, fabs(space[n] - target[n]));
+  *residual = compare(missed, whole);
   return true;
 }
 
@@ -131,7 +145,7 @@ static bool refine_part(fitting *self, const spectrum *measured, double complex 
   return true;
 }
 
-static bool fit_frequency(fitting *self, double *error) {
+static bool fit_frequency(fitting *self, blimp_residual *residual) {
   const blimp_sparse_options *options = &self->plan->options;
   size_t size = blimp_power_of_two(2 * (self->frames + self->plan->length));
   double complex *bins = blimp_arena_alloc(self->scratch, size, sizeof *bins);
@@ -151,20 +165,21 @@ static bool fit_frequency(fitting *self, double *error) {
       !(refine_part(self, &measured, 1) && refine_part(self, &measured, blimp_complex(0, 1))))
     return false;
   if (options->first == 0) self->weights[0] = creal(self->weights[0]);
-  double peak = 0, worst = 0;
+  tally whole = {0}, missed = {0};
   for (size_t k = measured.first; k < measured.end; k++) {
-    peak = fmax(peak, cabs(bins[k]));
-    worst = fmax(worst,
-                 cabs(bins[k] - blimp_frequency_curve(
-                                    self->plan, (blimp_tap_range){self->weights, 0, options->count},
-                                    (double)k * spacing)));
+    count_in(&whole, cabs(bins[k]));
+    count_in(&missed,
+             cabs(bins[k] - blimp_frequency_curve(
+                                self->plan, (blimp_tap_range){self->weights, 0, options->count},
+                                (double)k * spacing)));
   }
-  *error = worst == 0 ? 0 : worst / peak;
+  *residual = compare(missed, whole);
   return true;
 }
 
-bool blimp_sparse_fit(const blimp_sparse_options *options, const double *response, size_t frames,
-                      size_t origin, bool refine, double complex *weights, double *error) {
+bool blimp_sparse_fit_weights(const blimp_sparse_options *options, const double *response,
+                              size_t frames, size_t origin, bool refine, double complex *weights,
+                              blimp_residual *residual) {
   if (frames > BLIMP_MAX_TAPS || origin >= frames)
     return blimp_fail("the response must outlast its delay, and have at most %d samples",
                       BLIMP_MAX_TAPS);
@@ -184,8 +199,17 @@ bool blimp_sparse_fit(const blimp_sparse_options *options, const double *respons
   self.unit = blimp_arena_alloc(&scratch, options->count, sizeof *self.unit);
   self.part = blimp_arena_alloc(&scratch, options->count, sizeof *self.part);
   self.columns = blimp_arena_alloc(&scratch, options->count, sizeof *self.columns);
-  bool ok =
-      !scratch.failed && (options->domain == BLIMP_TIME ? fit_time : fit_frequency)(&self, error);
+  bool ok = !scratch.failed &&
+            (options->domain == BLIMP_TIME ? fit_time : fit_frequency)(&self, residual);
   blimp_arena_free(&scratch);
   return ok;
+}
+
+bool blimp_sparse_fit(const blimp_sparse_options *options, const double *response, size_t frames,
+                      size_t origin, bool refine, double complex *weights, double *error) {
+  blimp_residual residual;
+  if (!blimp_sparse_fit_weights(options, response, frames, origin, refine, weights, &residual))
+    return false;
+  *error = residual.peak;
+  return true;
 }

@@ -139,8 +139,10 @@ bool blimp_plan_frequency(blimp_sparse_plan *plan) {
   size_t reach = blimp_max(low_reach, high_reach);
   plan->reach = (double)low_reach / rate;
   plan->latency = options->align_start ? 0 : reach;
-  if (options->align_start) { /* late enough that the multirate engine can absorb its converters'
-                                 delay */
+  if (options->align_start && options->tight) {
+    plan->lag = in_phase_delay(options);
+  } else if (options->align_start) {
+    /* Late enough to be whole, and for the multirate engine to absorb its converters' delay. */
     double needed =
         options->step > 0 ? (double)reach / rate : plan->reach + blimp_cascade_burst_delay(options);
     plan->lag = ceil(needed / in_phase_delay(options)) * in_phase_delay(options);

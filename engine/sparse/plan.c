@@ -14,6 +14,10 @@ static bool check(const blimp_sparse_options *options) {
     return blimp_fail("give either 'step' or 'per_decade'");
   if (!(options->first > 0 || (options->first == 0 && options->step > 0)))
     return blimp_fail("'first' must be above 0 for logarithmic spacing");
+  if (options->tight && options->domain == BLIMP_FREQUENCY &&
+      options->engine == BLIMP_ENGINE_MULTIRATE)
+    return blimp_fail(
+        "align = \"zero\" leaves the multirate engine no time for its converters: use \"start\"");
   return blimp_check_rate(options->rate) && blimp_interpolator_check(&options->interpolator);
 }
 

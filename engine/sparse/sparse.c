@@ -1,9 +1,10 @@
 #include "sparse/sparse.h"
 
-#include <string.h>
+#include <math.h>
 
 #include "convolve/convolver.h"
 #include "core/error.h"
+#include "graph/graph.h"
 #include "graph/slot_kind.h"
 #include "sparse/plan.h"
 
@@ -32,18 +33,36 @@ static bool check_weights(const blimp_sparse_options *options, const double comp
   return true;
 }
 
+/* A tap's energy is in proportion to its width, in time or in frequency. */
+static double tap_scale(const blimp_sparse_options *options, size_t tap) {
+  if (!options->equal_energy || options->step > 0) return 1;
+  return sqrt(options->first / blimp_sparse_place(options, (double)tap));
+}
+
+/* Takes over the reference to the engine. */
+static blimp_processor *delayed(blimp_processor *engine, const blimp_sparse_options *options) {
+  blimp_processor *stages[] = {blimp_delay_create(options->delay * options->rate, options->rate),
+                               engine};
+  blimp_processor *chain = stages[0] ? blimp_chain_create(stages, 2) : NULL;
+  blimp_processor_release(stages[0]);
+  blimp_processor_release(engine);
+  return chain;
+}
+
 static blimp_processor *build(const blimp_sparse_plan *plan, const double complex *wanted) {
   static blimp_processor *(*const engines[])(const blimp_sparse_plan *, const double complex *) = {
       summed, blimp_sparse_direct, blimp_sparse_multirate};
-  double complex *weights = check_weights(&plan->options, wanted)
-                                ? blimp_alloc(plan->options.count, sizeof *weights)
-                                : NULL;
+  const blimp_sparse_options *options = &plan->options;
+  double complex *weights =
+      check_weights(options, wanted) ? blimp_alloc(2 * options->count, sizeof *weights) : NULL;
   if (!weights) return NULL;
-  memcpy(weights, wanted, plan->options.count * sizeof *weights);
-  bool ok = plan->options.domain == BLIMP_TIME || blimp_correct_weights(plan, wanted, weights);
+  double complex *scaled = weights + options->count;
+  for (size_t tap = 0; tap < options->count; tap++)
+    weights[tap] = scaled[tap] = wanted[tap] * tap_scale(options, tap);
+  bool ok = options->domain == BLIMP_TIME || blimp_correct_weights(plan, scaled, weights);
   blimp_processor *engine = ok ? engines[plan->options.engine](plan, weights) : NULL;
   blimp_free(weights);
-  return engine;
+  return engine && options->delay > 0 ? delayed(engine, options) : engine;
 }
 
 typedef struct {
@@ -63,7 +82,8 @@ blimp_processor *blimp_sparse_create(const blimp_sparse_options *options,
     return NULL;
   }
   blimp_arena_merge(&self->slot.base.arena, &scratch);
-  self->slot.reach = plan->length + self->slot.base.latency; /* whatever the weights */
+  self->slot.reach = plan->length + self->slot.base.latency +
+                     (size_t)ceil(options->delay * options->rate); /* whatever the weights */
   self->plan = plan;
   return &self->slot.base;
 }

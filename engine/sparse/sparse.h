@@ -28,6 +28,9 @@ typedef struct {
   bool align_start; /* no latency: bursts start together, and nothing precedes time zero */
   blimp_sparse_engine engine;
   double rate;
+  bool equal_energy; /* scale each tap to the first one's energy, as the note on Eq. 4 says */
+  double delay;      /* seconds by which all of it comes later */
+  bool tight; /* with align_start: bursts are centred as early as they can be, and cut at zero */
 } blimp_sparse_options;
 
 /* `weights` has options->count items, which in time are real. */
@@ -47,5 +50,17 @@ double blimp_sparse_position(const blimp_sparse_options *options, double place);
  * orthogonal. `error` is the worst one left, over the response's peak. */
 bool blimp_sparse_fit(const blimp_sparse_options *options, const double *response, size_t frames,
                       size_t origin, bool refine, double complex *weights, double *error);
+
+/* What a fit leaves: in time over the whole response, and in frequency from the first tap to the
+ * last. */
+typedef struct {
+  double peak;   /* the worst error, over the response's peak */
+  double energy; /* over the response's */
+} blimp_residual;
+
+/* As blimp_sparse_fit, with both measures. */
+bool blimp_sparse_fit_weights(const blimp_sparse_options *options, const double *response,
+                              size_t frames, size_t origin, bool refine, double complex *weights,
+                              blimp_residual *residual);
 
 #endif

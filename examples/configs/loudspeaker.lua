@@ -1,7 +1,7 @@
 -- A loudspeaker's response, sampled in log time: some 250 numbers in place of half a second.
 -- The response here is a model. For a measured one, use: ir = "measurement.wav"
 local function stage(form)
-  return blimp.filter {system = blimp.analog(form), method = "bilinear"}
+  return blimp.filter {system = blimp.analog(form), method = "bilinear", check = false}
 end
 
 local speaker = blimp.chain {

@@ -10,6 +10,13 @@ function errors.fail(format, ...)
   error(core.user_position() .. format:format(...), 0)
 end
 
+---Says that a result is poorer than was asked for.
+---@param format string
+---@param ... any
+function errors.warn(format, ...)
+  core.warn(format:format(...))
+end
+
 ---Raises an error about one line of a file.
 ---@param path string
 ---@param line integer?

@@ -58,8 +58,14 @@ end
 local function color_of(panel, index)
   local color = panel.series[index].color
   if type(color) == "string" then return color end
-  if color or #panel.series <= #COLORS then return COLORS[((color or index) - 1) % #COLORS + 1] end
-  return ramp(0.9 * (index - 1) / (#panel.series - 1))
+  local before, plain = 0, 0 -- of the series that have no colour of their own
+  for i, series in ipairs(panel.series) do
+    if not series.color then
+      plain, before = plain + 1, before + (i < index and 1 or 0)
+    end
+  end
+  if color or plain <= #COLORS then return COLORS[((color or index) - 1) % #COLORS + 1] end
+  return ramp(0.9 * before / (plain - 1))
 end
 
 ---Calls `visit(x, y, z)` for each cell of a heat map.
@@ -91,9 +97,7 @@ function gnuplot.write_data(panels, path)
     if panel.heatmap then
       each_cell(
         panel.heatmap,
-        function(...)
-          rows[#rows + 1] = {panel.title or number, panel.heatmap.label or "z", ...}
-        end
+        function(...) rows[#rows + 1] = {panel.title or number, panel.heatmap.label or "z", ...} end
       )
     end
   end
@@ -130,7 +134,7 @@ local function add_heatmap(emit, map)
     stops[i] = ("%d '%s'"):format(i, ramp((i - 1) / (#RAMP - 1)))
   end
   emit(
-    "set palette defined (%s); unset grid; set cblabel %s",
+    "set palette defined (%s); unset grid; set cblabel %s offset 1.5, 0",
     table.concat(stops, ", "),
     quoted(map.label or "")
   )
@@ -149,6 +153,15 @@ local function add_series(emit, panel, index)
     emit("%s %s", numeral(x), numeral(series.y[i] + (series.offset or 0)))
   end
   emit("END")
+  local x, y = series.x[#series.x], series.y[#series.y] + (series.offset or 0)
+  if series.note and math.abs(x) + math.abs(y) < math.huge then
+    emit(
+      "set label %s at %s, %s left offset 0.8, 0.3 front",
+      quoted(series.note),
+      numeral(x),
+      numeral(y)
+    )
+  end
   local part = ("$series%d using 1:($2) with %s lc rgb '%s' %s"):format(
     index,
     STYLES[series.style],
@@ -178,7 +191,7 @@ end
 ---@param panel PlotPanel
 ---@return integer
 local function right_margin(panel)
-  local margin = 3
+  local margin = panel.heatmap and 6 or 3
   for _, series in ipairs(panel.legend ~= false and panel.series or {}) do
     if series.label then
       margin = math.max(margin, math.min(utf8.len(series.label) or #series.label, 36) + 7)

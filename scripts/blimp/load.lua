@@ -187,6 +187,12 @@ local function identify(file, settings)
     or require("blimp.formats.identify")(file.content, file.path)
 end
 
+---@param text string
+---@return boolean
+function loading.is_kind(text)
+  return READERS[text] ~= nil
+end
+
 ---@param name string
 ---@param given? table
 ---@return Processor

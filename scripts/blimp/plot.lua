@@ -11,6 +11,7 @@ local MOST_POINTS, MOST_CELLS = 4000, 1 << 20
 ---@field x number[]
 ---@field y number[]
 ---@field label? string
+---@field note? string
 ---@field style string
 ---@field color? integer|string
 ---@field offset? number
@@ -57,6 +58,7 @@ local SERIES = {
   {"unit", choices = {"s", "ms", "samples"}, default = "s"},
   {"offset", low = -1e100, high = 1e100},
   {"label", type = "string"},
+  {"note", type = "string"},
   {"style", choices = {"line", "dashed", "stem", "points", "linepoints"}, default = "line"},
   {"color", type = "number or string", low = 1, high = 1000, whole = true},
 }

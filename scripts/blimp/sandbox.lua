@@ -2,6 +2,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
 local errors = require "blimp.errors"
+local patterns = require "blimp.patterns"
 
 local sandbox = {}
 
@@ -15,21 +16,6 @@ local running = false
 ---@return boolean
 function sandbox.is_running()
   return running
-end
-
----How many ways a pattern could try to match, at worst.
----@param subject any
----@param pattern any
----@return number
-local function search_steps(subject, pattern)
-  local length, text = #tostring(subject), tostring(pattern)
-  local _, repeats = string.gsub(text, "[*+%-b]", "")
-  local _, maybes = string.gsub(text, "%?", "")
-  local steps = (length + 1) * (#text + 1) * 2.0 ^ maybes
-  for k = 1, math.min(repeats, 1000) do
-    steps = steps * (length + k + 1) / (k + 1)
-  end
-  return steps
 end
 
 ---@param original function
@@ -69,7 +55,12 @@ local function bounded_strings()
     end
   )
   for name in ("find match gmatch gsub"):gmatch("%S+") do
-    strings[name] = bounded(string[name], search_steps)
+    strings[name] = core.wrap(function(subject, pattern, ...)
+      if patterns.most_steps(subject, pattern) > MOST_STEPS then
+        patterns.rehearse(name, tostring(subject), tostring(pattern), ...)
+      end
+      return string[name](subject, pattern, ...)
+    end)
   end
   return strings
 end

@@ -4,7 +4,7 @@ local core = require "blimp.core"
 
 local main = {}
 
-local COMMANDS = {"apply", "play", "plot", "export", "info", "experiment", "devices"}
+local COMMANDS = {"apply", "play", "plot", "export", "info", "fit", "experiment", "devices"}
 
 ---@param name string
 ---@return Command

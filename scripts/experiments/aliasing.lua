@@ -26,7 +26,22 @@ local function measure(title, options)
     strongest[aliases] - strongest[harmonics]
 end
 
-local panels, previous = {}, 0
+---Sampled as it stands, a wave would fold each harmonic from above the band's mirror image into the
+---band. At a rate that holds those, they can be measured.
+---@return number dB of the strongest, against the strongest harmonic of all
+local function naive_alias()
+  local rate, harmonics = 8 * p.rate, {}
+  for k = 1, 3 * p.rate // p.frequency do
+    harmonics[k] = k * p.frequency
+  end
+  local wave = blimp.oscillator {shape = p.shape, frequency = p.frequency, rate = rate}
+  local levels = wave:process(rate):spectrum(harmonics).db
+  local folded = math.ceil(p.rate * 28 / 48 / p.frequency)
+  return math.max(table.unpack(levels, folded)) - math.max(table.unpack(levels))
+end
+
+local MARGIN = 6 -- dB by which the first kernel must better plain sampling
+local panels, previous = {}, naive_alias() - MARGIN
 for _, order in ipairs(p.orders) do
   local panel, db = measure(
     "Lagrange, order " .. order,

@@ -26,6 +26,7 @@ for i, case in ipairs(FORMS) do
   panels[i] = {
     title = name,
     legend = i % 2 == 0,
+    yrange = form.domain == "time" and {-400, 10} or {-220, 10},
     series = {{x = frequencies, y = summed.db, offset = -peak, label = "fft"}},
   }
   for _, engine in ipairs {{"direct", -100}, {"multirate", -60}} do
@@ -55,7 +56,6 @@ run:plot(
     xscale = "log",
     xlabel = "Frequency (Hz)",
     ylabel = "dB of the peak",
-    yrange = {-200, 10},
   }
 )
 run:finish()

@@ -6,8 +6,7 @@ local run = blimp.experiment {
   parameters = {width = 8},
 }
 local hann, cubic =
-  {shape = "hann", width = run.parameters.width},
-  {shape = "cubic", width = run.parameters.width}
+  {shape = "hann", width = run.parameters.width}, {shape = "cubic", width = run.parameters.width}
 
 -- One tap of five, alone.
 local function tap(form, number, weight)
@@ -31,8 +30,7 @@ local function channels(form, unit, title)
       label = ("%.3g %s"):format(places[number], unit),
     }
   end
-  return {title = title, series = series, xlabel = "Time (s)", ylabel = "Amplitude (stacked)"},
-    miss
+  return {title = title, series = series, xlabel = "Time (s)", ylabel = "Amplitude (stacked)"}, miss
 end
 
 local function bursts(form, frequencies, scale)
@@ -101,15 +99,19 @@ local log_bands = {
   domain = "frequency",
   first = 5,
   per_decade = 10,
-  interpolator = hann,
+  interpolator = {shape = "tukey", taper = 1},
   rate = 500,
-  align = "start",
+  align = "zero",
 }
 local at_start, start_miss = channels(log_bands, "Hz", "(a) aligned at their starts")
 log_bands.align = "center"
 local at_center, center_miss = channels(log_bands, "Hz", "(b) aligned at their centres")
-at_start.xrange, at_center.xrange = {0, 4}, {-1, 1}
-run:plot("fig6", "Fig. 6. Log frequency.", {panels = {at_start, at_center}, height = 18})
+at_start.xrange, at_center.xrange = {0, 2}, {-1, 1}
+run:plot(
+  "fig6",
+  "Fig. 6. Log frequency, with Tukey bursts.",
+  {panels = {at_start, at_center}, height = 18}
+)
 
 local octave_tap =
   {domain = "time", first = 10, per_decade = 1 / math.log(2, 10), weights = {1}, rate = 80}
@@ -132,6 +134,18 @@ run:claim {
   text = "Weights and frequency response correspond one to one: the worst miss",
   value = math.max(linear_miss, start_miss, center_miss),
   below = 1e-3,
+}
+log_bands.equal_energy = true
+local energies = {}
+for number = 1, 5 do
+  local burst = tap(log_bands, number):impulse()
+  energies[number] = 10 * math.log(burst:rms() ^ 2 * burst:frames(), 10)
+end
+run:claim {
+  text = "With the normalisation that Eq. 4 leaves out, the bursts' energies agree within",
+  value = math.max(table.unpack(energies)) - math.min(table.unpack(energies)),
+  unit = "dB",
+  below = 0.01,
 }
 run:claim {text = "Fig. 9 peaks at 1 at 10 s", value = doubling:get(801), near = 1, within = 1e-9}
 local largest = math.max(doubling:slice(1, 51):peak(), doubling:slice(160 * 80 + 1):peak())

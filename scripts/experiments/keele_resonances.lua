@@ -18,8 +18,12 @@ for _, frequency in ipairs(p.frequencies) do
     })
   end
 end
-local filter =
-  blimp.filter {system = blimp.analog {terms = terms}, method = "impulse", rate = p.rate}
+local filter = blimp.filter {
+  system = blimp.analog {terms = terms},
+  method = "impulse",
+  rate = p.rate,
+  check = false,
+}
 local ir = filter:impulse(math.floor(p.seconds * p.rate))
 
 local fit = blimp.fit {ir = ir, domain = "time", spacing = "log", per_decade = p.per_decade}
@@ -37,13 +41,12 @@ run:plot(
   {
     xscale = "log",
     xlabel = "Time (ms)",
-    xrange = {1000 / p.rate, 1000 * p.seconds},
+    xrange = {0.9 * times[1], 1000 * p.seconds},
     width = 20,
     height = 14,
     panels = {
       {
         ylabel = "Amplitude",
-        yrange = {-1.2, 1.2},
         series = {
           {buffer = ir, unit = "ms", label = "response"},
           {x = times, y = fit.weights, style = "points", label = "weights", color = 2},
@@ -54,9 +57,15 @@ run:plot(
   }
 )
 run:claim {
-  text = ("Very few weights stand for %d samples"):format(ir:frames()),
-  value = #fit.weights,
-  below = 401,
+  text = ("They leave far less than keeping the first %d samples does"):format(#fit.weights),
+  value = fit.residual,
+  unit = "dB",
+  below = fit.truncation - 30,
+}
+run:claim {
+  text = "Left to choose its spacing for -40 dB, log time needs far fewer weights than linear time",
+  value = #blimp.fit {ir = ir, error = -40}.weights,
+  below = #blimp.fit {ir = ir, error = -40, spacing = "linear"}.weights / 20,
 }
 run:claim {
   text = "They rebuild the response: the worst error, against its peak",

@@ -7,7 +7,7 @@ local run = blimp.experiment {
 }
 
 local all, lines = {zeros = {}, poles = {}}, {zeros = {}, poles = {}}
-local rightmost, closest = -math.huge, math.huge
+local rightmost, closest, highest = -math.huge, math.huge, 0
 for order = 0, run.parameters.order do
   -- The paper draws both at radius = distance = c. A source must be outside, so scale the zeros.
   local zeros, poles =
@@ -17,17 +17,19 @@ for order = 0, run.parameters.order do
   end
   for kind, roots in pairs {zeros = zeros, poles = poles} do
     table.sort(roots, function(a, b) return a[2] < b[2] end)
-    local line = {x = {}, y = {}, color = "#bbbbbb"}
+    local line = {x = {}, y = {}, color = "#bbbbbb", note = tostring(order)}
     for i, root in ipairs(roots) do
       line.x[i], line.y[i], rightmost = root[1], root[2], math.max(rightmost, root[1])
       if i > 1 then closest = math.min(closest, root[2] - line.y[i - 1]) end
+      highest = math.max(highest, root[2])
       table.insert(all[kind], root)
     end
     if roots[1] then table.insert(lines[kind], line) end
   end
 end
 
-run:plot("fig1", "Fig. 1. Grey lines join the roots of one order.", {
+run:plot("fig1", "Fig. 1. Grey lines join the roots of one order, named at its top.", {
+  yrange = {-highest - 1, highest + 1},
   columns = 2,
   height = 12,
   legend = false,

@@ -12,7 +12,8 @@ local smallest = math.min(table.unpack(p.radii))
 local spectra, pulses, arguments = {}, {}, blimp.logspace(0.1, 100, 1500)
 for order = 0, 3 do
   local frequencies, radial =
-    {}, blimp.radial {order = order, radius = 343, method = "sampled", rate = 199.9}
+    {},
+    blimp.radial {order = order, radius = 343, method = "sampled", rate = 199.9, check = false}
   for k, argument in ipairs(arguments) do
     frequencies[k] = argument / (2 * math.pi)
   end
@@ -72,25 +73,62 @@ run:plot(
   }
 )
 
+---@param order integer
+---@param radius number
+---@param method string
+---@return Processor
+local function design(order, radius, method)
+  return blimp.radial {
+    order = order,
+    radius = radius,
+    method = method,
+    lagrange = p.lagrange,
+    rate = p.rate,
+    check = false,
+  }
+end
+
+local LOBES_DRAWN = 16
+
+---Past its first lobes, which would then run together, only the peak of each.
+---@param frequencies number[]
+---@param levels number[]
+---@param radius number
+---@param series table
+---@return table series
+local function outline(frequencies, levels, radius, series)
+  local x, y, previous = {}, {}, nil
+  for k, frequency in ipairs(frequencies) do
+    local lobe = frequency // (343 / (2 * radius))
+    if lobe < LOBES_DRAWN or lobe ~= previous then
+      x[#x + 1], y[#y + 1] = frequency, levels[k]
+    elseif levels[k] > y[#y] then
+      x[#x], y[#y] = frequency, levels[k]
+    end
+    previous = lobe
+  end
+  series.x, series.y = x, y
+  return series
+end
+
 local function figure(method)
-  local panels, frequencies = {}, blimp.logspace(100, p.rate / 2, 1200)
+  local panels, frequencies = {}, blimp.logspace(100, p.rate / 2, 6000)
   for row = 1, math.max(#p.radii, #p.orders) do
     for column, case in ipairs {{0, p.radii[row] or smallest}, {p.orders[row] or 0, smallest}} do
-      local radial = blimp.radial {
-        order = case[1],
-        radius = case[2],
-        method = method,
-        lagrange = p.lagrange,
-        rate = p.rate,
-      }
-      local exact, response = radial:model(frequencies), radial:response(frequencies)
+      local radial = design(case[1], case[2], method)
+      local model, response = radial:model(frequencies), radial:response(frequencies)
       table.insert(panels, {
         title = ("n = %d, r = %g m"):format(case[1], case[2]),
         legend = column == 2,
         series = {
-          {x = frequencies, y = exact.db, label = "exact", color = 8},
-          {x = frequencies, y = response.db, label = method, color = 1},
-          {x = frequencies, y = blimp.deviation(response, exact), label = "error", color = 2},
+          outline(frequencies, model.db, case[2], {label = "continuous", color = 8}),
+          outline(frequencies, response.db, case[2], {label = method, color = 1}),
+          outline(
+            frequencies,
+            blimp.deviation(response, model),
+            case[2],
+            {label = "error", color = 2}
+          ),
         },
       })
     end
@@ -98,24 +136,19 @@ local function figure(method)
   return {
     panels = panels,
     columns = 2,
-    width = 24,
+    width = 28,
     xscale = "log",
     xlabel = "Frequency (Hz)",
     ylabel = "Magnitude (dB)",
     yrange = {-100, 5},
   }
 end
-run:plot("fig3", "Fig. 3. Sampled as they stand.", figure("sampled"))
-run:plot("fig4", "Fig. 4. With band-limited steps.", figure("blep"))
+local OUTLINED = (" After %d lobes, a line joins their peaks."):format(LOBES_DRAWN)
+run:plot("fig3", "Fig. 3. Sampled as they stand." .. OUTLINED, figure("sampled"))
+run:plot("fig4", "Fig. 4. With band-limited steps." .. OUTLINED, figure("blep"))
 
-local function worst(order, method)
-  local radial = blimp.radial {
-    order = order,
-    radius = smallest,
-    method = method,
-    lagrange = p.lagrange,
-    rate = p.rate,
-  }
+local function worst(order, method, radius)
+  local radial = design(order, radius or smallest, method)
   local frequencies = blimp.linspace(10, 10000, 1000)
   return select(2, blimp.deviation(radial:response(frequencies), radial:model(frequencies)))
 end
@@ -126,6 +159,21 @@ run:claim {
   below = -60,
 }
 run:claim {text = "Plain sampling does not", value = worst(0, "sampled"), unit = "dB", above = -60}
+for i = 2, #p.radii do
+  local smaller, larger = math.min(p.radii[i - 1], p.radii[i]), math.max(p.radii[i - 1], p.radii[i])
+  for _, method in ipairs {"sampled", "blep"} do
+    run:claim {
+      text = ("The distortion of `%s` grows from a radius of %g m to %g m"):format(
+        method,
+        larger,
+        smaller
+      ),
+      value = worst(0, method, smaller),
+      unit = "dB",
+      above = worst(0, method, larger),
+    }
+  end
+end
 run:claim {
   text = "Ours: at order 10 the paper's method is worse than plain sampling",
   value = worst(10, "blep"),
@@ -133,7 +181,7 @@ run:claim {
   above = worst(10, "sampled"),
 }
 run:claim {
-  text = "Ours: `exact` keeps -60 dB there",
+  text = "Ours: convolving with the kernel (method `exact`) keeps -60 dB there",
   value = worst(10, "exact"),
   unit = "dB",
   below = -60,

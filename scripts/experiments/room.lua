@@ -43,6 +43,7 @@ local arrival = distance / 343 * p.rate
 local from, to = math.max(math.floor(arrival) - 20, 0), math.floor(arrival + 0.008 * p.rate)
 run:plot("response", ("%d image sources."):format(array:info().images), {
   width = 20,
+  height = 22,
   xlabel = "Time (ms)",
   panels = {
     {

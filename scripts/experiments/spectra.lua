@@ -23,9 +23,20 @@ for k, frequency in ipairs(frequencies) do
   frequencies[k] = frequency // (p.rate / 65536) * p.rate / 65536
 end
 
-local panels, worst = {}, {}
+---Where `least_squares` is fitted, as marks along the foot of its errors.
+---@return table series
+local function control_frequencies()
+  local marks = {x = blimp.logspace(2, p.rate / 2, 2 * p.taps), y = {}, style = "points", color = 7}
+  for i in ipairs(marks.x) do
+    marks.y[i] = -195
+  end
+  marks.label = "control"
+  return marks
+end
+
+local panels, worst, plain_errors = {}, {}, {}
 for _, method in ipairs(METHODS) do
-  local levels, deviations = {}, {}
+  local levels, deviations, analog = {}, {}, {}
   worst[method] = {[1000] = -math.huge, [10000] = -math.huge}
   for order = 0, p.order do
     local mode = blimp.sphere_mode {
@@ -38,37 +49,43 @@ for _, method in ipairs(METHODS) do
       discontinuities = p.discontinuities,
       check = false,
     }
-    local response = mode:response(frequencies)
-    local deviation = blimp.deviation(response, mode:model(frequencies))
+    local response, model = mode:response(frequencies), mode:model(frequencies)
+    local deviation = blimp.deviation(response, model)
+    analog[order + 1] = {x = frequencies, y = model.db, offset = scale, style = "dashed", color = 7}
+    if method == "impulse" then plain_errors[order + 1] = mode:error() end
     for k, frequency in ipairs(frequencies) do
       response.db[k], deviation[k] = response.db[k] + scale, deviation[k] + scale
       for limit, db in pairs(worst[method]) do
         if frequency <= limit then worst[method][limit] = math.max(db, deviation[k]) end
       end
     end
-    levels[order + 1] = {x = frequencies, y = response.db, label = "n = " .. order}
-    deviations[order + 1] = {x = frequencies, y = deviation, label = "n = " .. order}
+    levels[order + 1] = {x = frequencies, y = response.db}
+    deviations[order + 1] =
+      {x = frequencies, y = deviation, label = method == METHODS[1] and "n = " .. order or nil}
   end
+  analog[1].label = "analog"
+  table.move(analog, 1, #analog, #levels + 1, levels)
+  if method == "least_squares" then table.insert(deviations, control_frequencies()) end
   table.insert(panels, {
     title = method,
     series = levels,
     ylabel = "Magnitude (dB)",
     yrange = {-100, 10},
-    legend = false,
+    legend = method == METHODS[1],
   })
   table.insert(panels, {
     title = method .. ": error",
     series = deviations,
     ylabel = "Error (dB)",
     yrange = method == "frequency_sampling" and {-360, -160} or {-200, 0},
-    legend = method == METHODS[1],
   })
 end
 
 run:plot("fig2", "Fig. 2. Each mode, times c / radius, and its complex error.", {
   panels = panels,
   columns = 2,
-  width = 24,
+  width = 28,
+  xrange = {20, p.rate / 2},
   height = 35,
   xscale = "log",
   xlabel = "Frequency (Hz)",
@@ -84,6 +101,16 @@ run:claim {
   value = worst.impulse[1000],
   unit = "dB",
   above = -20,
+}
+local least_growth = math.huge
+for order = 1, p.order do
+  least_growth = math.min(least_growth, plain_errors[order + 1] - plain_errors[order])
+end
+run:claim {
+  text = "Its distortion, against the mode's peak, grows with the order: the least step",
+  value = least_growth,
+  unit = "dB",
+  above = 0,
 }
 run:claim {
   text = "The analytic FIR reduces that considerably, up to 10 kHz",

@@ -39,7 +39,7 @@ local CASES = {
   },
   {"a gliding delay", "blimp.delay {seconds = ramp(0.01, 0.3)}"},
 }
-for method in ("lagrange bilinear sinc least_squares analytic"):gmatch("%S+") do
+for method in ("fitted lagrange bilinear sinc least_squares analytic"):gmatch("%S+") do
   CASES[#CASES + 1] = {"a swept low-pass, `" .. method .. "`", ('lowpass("%s")'):format(method)}
 end
 

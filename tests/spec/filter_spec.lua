@@ -145,7 +145,7 @@ describe("a filter", function()
     check.below(
       check.distance(
         blimp.analog(form):response {1000, 10000},
-        check.measured(filter(form, {}), {1000, 10000})
+        check.measured(filter(form, {method = "lagrange"}), {1000, 10000})
       ),
       0.02
     )
@@ -253,6 +253,10 @@ describe("a filter", function()
     } do
       check.fails(function() filter(SYSTEMS.one_pole, options) end, message)
     end
-    check.fails(function() filter({poles = {-1e6}}, {}) end, "breaks down", '"sinc"')
+    check.fails(
+      function() filter({poles = {-1e6}}, {method = "lagrange"}) end,
+      "breaks down",
+      '"sinc"'
+    )
   end)
 end)

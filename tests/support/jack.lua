@@ -8,12 +8,16 @@ local jack = {}
 local WRAPPER = files.shell("realpath tests/support/with_jack.sh").out:gsub("\n", "")
 
 -- In the commands, `await_port NAME` waits for a port, and `record SECONDS PORT...` makes rec.wav.
+-- JACK's tools can hang as they close, if another client comes or goes just then: hence `timeout`.
 local HELPERS = [[
 await_port() {
-  for _ in $(seq 500); do jack_lsp 2>/dev/null | grep -q "$1" && return; sleep 0.01; done
+  for _ in $(seq 500); do timeout 1 jack_lsp 2>/dev/null | grep -q "$1" && return; sleep 0.01; done
   exit 99
 }
-record() { await_port "${@: -1}"; jack_rec -f rec.wav -b 32 -B 1000000 -d "$@" >/dev/null; }
+record() {
+  await_port "${@: -1}"
+  timeout -s KILL $(($1 + 15)) jack_rec -f rec.wav -b 32 -B 1000000 -d "$@" >/dev/null || true
+}
 ]]
 
 function jack.shell(folder, commands, rate)

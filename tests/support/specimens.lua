@@ -68,16 +68,24 @@ add("stack", function() return {filter(), blimp.delay {samples = 2}} end)
 add("gain", function() return {db = -3} end)
 add("delay", function() return {samples = 30.5} end)
 add("matrix", function() return {rows = {{1, 2}, {3, 4}}} end)
-add("render", function() return {chain = filter(), input = noise(100, 2), control = tostring} end)
+add(
+  "render",
+  function() return {chain = filter(), input = noise(100, 2), control = tostring} end
+)
 add("render", function() return {chain = blimp.noise {}, seconds = 6, output = "out.wav"} end)
 add("analog", function() return {num = {1, 0}, den = {1, 2000, 4e6}} end)
-add("analog", function() return {zeros = {-1}, poles = {{-5, 9}, {-5, -9}}, gain = 2} end)
+add(
+  "analog",
+  function() return {zeros = {-1}, poles = {{-5, 9}, {-5, -9}}, gain = 2} end
+)
 add(
   "analog",
   function() return {terms = {{residue = 1, pole = -9, power = 2}}, direct = 1} end
 )
 add("analog", function() return {type = "bessel", frequency = 100, order = 3} end)
-for method in ("lagrange sinc analytic least_squares impulse bilinear matched"):gmatch("%S+") do
+for method in
+  ("fitted lagrange sinc analytic least_squares impulse bilinear matched"):gmatch("%S+")
+do
   add("filter", function() return {system = lowpass(), method = method} end)
 end
 add(
@@ -103,21 +111,15 @@ add(
 )
 add(
   "sphere",
-  function()
-    return {mics = "head", sources = {{}, {}}, order = 2, method = "lagrange"}
-  end
+  function() return {mics = "head", sources = {{}, {}}, order = 2, method = "lagrange"} end
 )
 add(
   "sphere",
-  function()
-    return {mics = text_file("m.csv", "az_deg,el_deg\n1,2\n"), radius = 0.01}
-  end
+  function() return {mics = text_file("m.csv", "az_deg,el_deg\n1,2\n"), radius = 0.01} end
 )
 add(
   "room",
-  function()
-    return room {t60 = 0.2, radius = 0.01, mics = {{}}, rotation = {yaw = 9}}
-  end
+  function() return room {t60 = 0.2, radius = 0.01, mics = {{}}, rotation = {yaw = 9}} end
 )
 add(
   "room",
@@ -175,14 +177,15 @@ for engine in ("fft direct multirate"):gmatch("%S+") do
   )
 end
 add("fit", function() return {ir = noise(100), domain = "time", step = 1e-4} end)
-add("eq", function() return {points = {{100, 0}, {9000, 3}}, smoothing = 1, taps = 128} end)
+add(
+  "eq",
+  function() return {points = {{100, 0}, {9000, 3}}, smoothing = 1, taps = 128} end
+)
 add("eq", function() return {filters = {{frequency = 3000, db = 3, q = 1}}} end)
 add("load", function() return text_file("c.lua", "return blimp.gain {}"), {} end)
 add(
   "load",
-  function()
-    return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1\n"), {}
-  end
+  function() return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1\n"), {} end
 )
 add(
   "load",
@@ -204,9 +207,10 @@ end
 add_moving("delay", function() return {samples = wobble(20)} end)
 add_moving("filter", function() return {system = lowpass(), frequency = wobble(900)} end)
 add_moving("matrix", function() return {rows = {{wobble(1), 2}, {3, 4}}} end)
-add_moving("sphere", function()
-  return {radius = 0.005, source = {azimuth = wobble(40), distance = wobble(0.1)}}
-end)
+add_moving(
+  "sphere",
+  function() return {radius = 0.005, source = {azimuth = wobble(40), distance = wobble(0.1)}} end
+)
 
 add("devices", function() return {} end)
 add("device", function() return 1, {} end)

@@ -18,7 +18,7 @@ stop_server() {
 } 2>/dev/null
 await_server() {
   for _ in $(seq 200); do
-    jack_lsp 2>/dev/null | grep -q playback_2 && return
+    timeout 1 jack_lsp 2>/dev/null | grep -q playback_2 && return
     sleep 0.05
   done
   echo "the JACK server did not start" >&2
