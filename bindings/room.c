@@ -126,7 +126,12 @@ int bind_room(lua_State *L) {
   return fill_object(L, result, blimp_room_create(&options));
 }
 
+static void ambisonics_info(lua_State *L, const blimp_processor *processor) {
+  set_count(L, "order", (size_t)sqrt((double)processor->outputs) - 1);
+}
+
 int bind_ambisonics(lua_State *L) {
+  static const processor_binding binding = {.info = ambisonics_info};
   blimp_ambisonics_options options = {
       .order = BLIMP_AUTOMATIC_ORDER, .taps = 2048, .diffuse = true};
   array_options array;
@@ -145,6 +150,6 @@ int bind_ambisonics(lua_State *L) {
   options.mics = mics.mics;
   options.mic_count = mics.count;
   options.max_gain = blimp_db_to_gain(max_boost);
-  object *result = new_processor(L, NULL);
+  object *result = new_processor(L, &binding);
   return fill_object(L, result, blimp_ambisonics_create(&options));
 }

@@ -349,7 +349,8 @@ function blimp.room(options) end
 ---@field c? number # metres a second (default: 343)
 ---@field rate? number # (default: `blimp.rate`)
 
----Encodes an array's signals as AmbiX: ACN order and SN3D normalisation.
+---Encodes an array's signals as AmbiX: ACN order and SN3D normalisation. `info` gives the `order`. It
+---warns of an open sphere's notches, and of equalisers under 20 ms, which lose the bass.
 ---@param options AmbisonicsOptions
 ---@return Processor
 function blimp.ambisonics(options) end
@@ -423,7 +424,8 @@ function blimp.sparse(options) end
 ---The result also has `error` (the worst, in dB of the peak), `residual` (dB of the energy), `onset`
 ---(seconds), `saving` (samples for each number kept), `truncation` (the residual of simply keeping as
 ---many samples), and `:write(path)`, which saves it as a configuration. In frequency, `error` and
----`residual` count from the first tap to the last.
+---`residual` count from the first tap to the last. The result's `rate` is the response's; the saved
+---file keeps its gain at any other.
 ---@param options FitOptions
 ---@return table
 function blimp.fit(options) end

@@ -136,6 +136,23 @@ static blimp_processor *create_equalisers(blimp_arena *arena,
                                                                    .latency = options->taps / 2});
 }
 
+static void warn_of_weaknesses(const blimp_ambisonics_options *options, size_t channels) {
+  const double shortest_seconds = 0.02, bass_cycles = 2;
+  double seconds = (double)options->taps / options->rate,
+         null = options->sphere.c / (2 * options->sphere.radius);
+  if (channels == 1 && options->order == BLIMP_AUTOMATIC_ORDER)
+    blimp_warn(
+        "these microphones do not surround the sphere, so they give only order 0: one channel");
+  if (channels > 1 && seconds < shortest_seconds)
+    blimp_warn("equalisers of %.1f ms leave the directional channels weak below about %.0f Hz: "
+               "give more 'taps'",
+               1000 * seconds, bass_cycles / seconds);
+  if (options->sphere.surface == BLIMP_OPEN && null < BLIMP_BAND * options->rate)
+    blimp_warn("an open sphere is deaf to each order at some frequencies, the first at %.0f Hz, "
+               "and the channels have deep notches there",
+               null);
+}
+
 blimp_processor *blimp_ambisonics_create(const blimp_ambisonics_options *options) {
   if (!blimp_sphere_check(&options->sphere, 0) || !blimp_check_rate(options->rate)) return NULL;
   if (options->mic_count == 0 || options->taps < 2 || options->taps % 2)
@@ -152,6 +169,8 @@ blimp_processor *blimp_ambisonics_create(const blimp_ambisonics_options *options
         blimp_processor_adopt(&scratch, create_equalisers(&scratch, options, gains, channels));
   blimp_processor *encoder = stages[1] ? blimp_chain_create(stages, 2) : NULL;
   blimp_arena_free(&scratch);
-  if (encoder) encoder->name = "ambisonics";
+  if (!encoder) return NULL;
+  encoder->name = "ambisonics";
+  warn_of_weaknesses(options, channels);
   return encoder;
 }

@@ -14,8 +14,10 @@ void blimp_review_filter(blimp_review *self, const blimp_processor *processor) {
   if (atomic_load(&self->closed)) return;
   const char *remedy =
       self->method == BLIMP_FITTED ? "a higher rate" : "the default method, \"fitted\"";
-  if (blimp_warn_if_poor(processor, blimp_estimate_accuracy(processor), 0,
-                         blimp_method_names[self->method], remedy))
+  const char *method = blimp_method_names[self->method];
+  blimp_accuracy accuracy = blimp_estimate_accuracy(processor);
+  if (blimp_warn_if_poor(processor, accuracy, 0, method, remedy) ||
+      blimp_warn_if_locally_poor(processor, accuracy, method, remedy))
     atomic_store(&self->closed, true);
 }
 

@@ -5,6 +5,9 @@
 
 enum { FINE = 300, COARSE = 16, COARSE_PATHS = 64, MOST_POINTS = 3 * FINE + BLIMP_MAX_RESONANCES };
 
+/* Within 40 dB of the peak, an error of -10 dB is some 3 dB in level or 18 degrees. */
+static const double STRONG = 0.01, LOCALLY_POOR_DB = -10;
+
 typedef struct {
   double frequencies[MOST_POINTS];
   size_t judged; /* the first are where the error counts; the rest only look for the peak */
@@ -51,6 +54,11 @@ static bool compare(const blimp_processor *processor, const grid *points, size_t
         result->error = (blimp_extreme){miss, points->frequencies[k]};
       result->peak = fmax(result->peak, cabs(wanted[k]));
     }
+    for (size_t k = 0; k < points->judged; k++) {
+      double size = cabs(wanted[k]), share = cabs(actual[k] - wanted[k]) / size;
+      if (size > STRONG * result->peak && share > result->local.value)
+        result->local = (blimp_extreme){share, points->frequencies[k]};
+    }
   }
   return true;
 }
@@ -72,15 +80,28 @@ bool blimp_measure_error(const blimp_processor *processor, double low, double hi
   return true;
 }
 
-blimp_accuracy blimp_estimate_accuracy(const blimp_processor *processor) {
+static blimp_accuracy estimate(const blimp_processor *processor, size_t each) {
   grid points;
-  span(&points, processor, blimp_band_bottom(processor->rate), BLIMP_BAND * processor->rate,
-       COARSE);
-  size_t paths = processor->inputs * processor->outputs;
+  span(&points, processor, blimp_band_bottom(processor->rate), BLIMP_BAND * processor->rate, each);
+  size_t step = processor->inputs * processor->outputs / COARSE_PATHS | 1;
   blimp_accuracy result;
-  return compare(processor, &points, paths / COARSE_PATHS | 1, false, &result)
-             ? result
-             : (blimp_accuracy){0};
+  return compare(processor, &points, step, false, &result) ? result : (blimp_accuracy){0};
+}
+
+blimp_accuracy blimp_estimate_accuracy(const blimp_processor *processor) {
+  blimp_accuracy rough = estimate(processor, COARSE);
+  bool poor = blimp_gain_to_db(rough.error.value / rough.peak) > BLIMP_POOR_DB;
+  return poor ? estimate(processor, FINE) : rough; /* it may only have missed the peak */
+}
+
+bool blimp_warn_if_locally_poor(const blimp_processor *processor, blimp_accuracy accuracy,
+                                const char *method, const char *remedy) {
+  double db = blimp_gain_to_db(accuracy.local.value);
+  if (!(db > LOCALLY_POOR_DB)) return false;
+  blimp_warn("by method \"%s\" this %s errs at %.0f Hz by %+.0f dB of its response there. Use %s, "
+             "or check = false to accept that",
+             method, processor->name, accuracy.local.frequency, db, remedy);
+  return true;
 }
 
 bool blimp_warn_if_poor(const blimp_processor *processor, blimp_accuracy accuracy,

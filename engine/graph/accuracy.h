@@ -16,6 +16,8 @@ enum { BLIMP_MAX_RESONANCES = 256 };
 typedef struct {
   blimp_extreme error;
   double peak;
+  blimp_extreme
+      local; /* the worst error over the response at its frequency, where that is strong */
 } blimp_accuracy;
 
 /* As blimp_measure_error over the band, but quick enough for every design: it looks at fewer
@@ -25,5 +27,9 @@ blimp_accuracy blimp_estimate_accuracy(const blimp_processor *processor);
 /* Warns if the error is above both BLIMP_POOR_DB and `negligible`, and returns whether it did. */
 bool blimp_warn_if_poor(const blimp_processor *processor, blimp_accuracy accuracy,
                         double negligible, const char *method, const char *remedy);
+
+/* The same for an error that a peak elsewhere hides. */
+bool blimp_warn_if_locally_poor(const blimp_processor *processor, blimp_accuracy accuracy,
+                                const char *method, const char *remedy);
 
 #endif

@@ -207,7 +207,7 @@ bool blimp_sparse_fit_weights(const blimp_sparse_options *options, const double 
 
 bool blimp_sparse_fit(const blimp_sparse_options *options, const double *response, size_t frames,
                       size_t origin, bool refine, double complex *weights, double *error) {
-  blimp_residual residual;
+  blimp_residual residual = {0};
   if (!blimp_sparse_fit_weights(options, response, frames, origin, refine, weights, &residual))
     return false;
   *error = residual.peak;

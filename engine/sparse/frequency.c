@@ -130,9 +130,10 @@ bool blimp_plan_frequency(blimp_sparse_plan *plan) {
   if (!mirrors_align(plan)) finest = fmin(finest, 2 * crossover(plan));
   double most = 8 * rate / finest;
   if (!(most <= LONGEST_HALF))
-    return blimp_fail("detail as fine as %g Hz needs a response longer than the limit of %d "
-                      "samples; raise 'first' or space the taps wider",
-                      finest, 2 * LONGEST_HALF);
+    return blimp_fail(
+        "detail as fine as %g Hz needs a response longer than the limit of %d "
+        "samples; raise 'first', space the taps wider, or give the interpolator less 'width'",
+        finest, 2 * LONGEST_HALF);
   if (!measure_reach(plan, 0, (size_t)most, &low_reach) ||
       !measure_reach(plan, top, (size_t)most, &high_reach))
     return false;

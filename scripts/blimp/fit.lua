@@ -156,9 +156,11 @@ local function spacings(request, seconds)
     end
     return list
   end
+  -- Log frequency's latency grows as the lowest taps close up: no nearer than 1 Hz, then.
+  local most = in_time and MOST_PER_DECADE or math.log(10) * (tonumber(request.first) or 20)
   for i = 50, 0, -1 do
     local per_decade = tonumber(("%.2g"):format(MOST_PER_DECADE / 10 ^ (i / 20)))
-    list[#list + 1] = {per_decade = per_decade}
+    if per_decade <= most or not list[1] then list[#list + 1] = {per_decade = per_decade} end
   end
   return list
 end
@@ -209,7 +211,9 @@ local function read_channel(request)
     errors.fail("'ir' has %d channel(s): give a 'channel' among them", ir:channels())
   end
   local channel = ir:channel(request.channel or 1)
-  if channel:peak() == 0 then errors.fail("the response is silent") end
+  if channel:peak() == 0 then
+    errors.fail("the response is silent in channel %d", request.channel or 1)
+  end
   return channel
 end
 
@@ -241,6 +245,15 @@ local function choose(request)
   end
   local fitted = searches and search(request, wanted)
     or fit_best_onset(request, onsets(request), {})
+  if
+    searches
+    and request.domain == "frequency"
+    and not request.spacing
+    and shortfall(fitted, wanted) > 0
+  then
+    request.spacing = "linear"
+    fitted = search(request, wanted)
+  end
   if searches and shortfall(fitted, wanted) > 0 then
     errors.warn(
       "the finest fit misses what was wanted by %.1f dB: the response has too much detail",
@@ -260,6 +273,9 @@ end
 function fitting.fit(given)
   local request = options.read(given, RULES)
   if request.error or request.residual then request.domain = request.domain or "time" end
+  if not (request.error or request.residual or request.step or request.per_decade) then
+    errors.fail("give 'step' or 'per_decade', or the 'error' or 'residual' to choose them for")
+  end
   local ir <close> = read_channel(request)
   request.ir, request.channel = ir, nil
   local fitted = choose(request)

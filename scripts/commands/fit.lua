@@ -110,28 +110,30 @@ end
 ---@param form table
 ---@param name string
 local function describe(form, name)
-  local numbers = #form.weights * (form.domain == "time" and 1 or 2)
-  print(
-    ("%s: %d weights in %s, %s, from %.4g ms; %.3g times fewer numbers"):format(
-      name,
-      #form.weights,
-      form.domain,
-      form.step and ("%.4g %s apart"):format(form.step, form.domain == "time" and "s" or "Hz")
-        or ("%g a decade"):format(form.per_decade),
-      1000 * form.onset,
-      form.saving
+  local in_time = form.domain == "time"
+  local spacing = form.step and ("%.4g %s apart"):format(form.step, in_time and "s" or "Hz")
+    or ("%g a decade"):format(form.per_decade)
+  local saving = form.saving > 1 and ("%.3g times fewer numbers"):format(form.saving)
+    or "more numbers than it has samples"
+  local heading = "%s: %d weight(s) in %s, %s, from %.4g ms; %s"
+  print(heading:format(name, #form.weights, form.domain, spacing, 1000 * form.onset, saving))
+  local result = ("  residual %.1f dB, worst error %.1f dB"):format(form.residual, form.error)
+  if not in_time then
+    local latency = 1000 * blimp.sparse(form):latency() / form.rate
+    print(("%s, between the first tap and the last; latency %.0f ms"):format(result, latency))
+  elseif form.saving > 1 then
+    local verdict = form.truncation <= form.residual and ", which is better" or ""
+    print(
+      ("%s; simply keeping %d samples leaves %.1f dB%s"):format(
+        result,
+        #form.weights,
+        form.truncation,
+        verdict
+      )
     )
-  )
-  print(
-    ("  residual %.1f dB%s, worst error %.1f dB; simply keeping %d samples leaves %.1f dB%s"):format(
-      form.residual,
-      form.domain == "time" and "" or " between the first tap and the last",
-      form.error,
-      numbers,
-      form.truncation,
-      form.truncation <= form.residual and ", which is better" or ""
-    )
-  )
+  else
+    print(result)
+  end
 end
 
 ---@param operands string[]
@@ -168,6 +170,12 @@ function fit.run(operands, flags)
   local ir, channel = core.read_response(operands[1]), flags.channel
   if ir:channels() == 4 and not channel then
     error(operands[1] .. " has 4 channels, which may be true stereo: fit each with --channel", 0)
+  end
+  if flags.step and flags.domain ~= "frequency" and flags.step > ir:frames() / ir:rate() then
+    arguments.misuse(
+      "a --step of %g s is longer than the response; for Hz, add --domain frequency",
+      flags.step
+    )
   end
   local fits, panels = {}, {}
   flags.plot, flags.no_plot, flags.ir, flags.domain = nil, nil, ir, flags.domain or "time"

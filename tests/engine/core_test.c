@@ -22,8 +22,10 @@ static void denormals_are_flushed_only_while_running(void **state) {
 }
 
 static int container(uint64_t frames) {
-  return blimp_choose_container("long.wav", false,
-                                &(blimp_sound_info){2, 48000, frames, BLIMP_FLOAT32}) &
+  return blimp_choose_container(
+             "long.wav", false,
+             &(blimp_sound_info){
+                 .channels = 2, .rate = 48000, .frames = frames, .format = BLIMP_FLOAT32}) &
          SF_FORMAT_TYPEMASK;
 }
 

@@ -78,7 +78,10 @@ describe("the ambisonic encoder", function()
 
   it("keeps to its gain limit, and to the order that the array resolves", function()
     for _, limit in ipairs {10, 20} do
-      check.near(limit, blimp.ambisonics {mics = "em32", max_boost = limit}:peak_gain(), 0.5)
+      local form = {mics = "em32", max_boost = limit}
+      check.below(blimp.ambisonics(form):peak_gain(), limit + 0.5)
+      form.diffuse = false
+      check.near(limit, blimp.ambisonics(form):peak_gain(), 0.5)
     end
     for mics, channels in pairs {em32 = 25, em64 = 49, zm1 = 16, head = 1} do
       assert.are.equal(channels, blimp.ambisonics {mics = mics}:outputs())

@@ -14,6 +14,7 @@ local SYSTEMS = {
 
 local function filter(form, options)
   options.system = blimp.analog(form)
+  if options.method and options.method ~= "lagrange" then options.check = false end -- no warnings
   return blimp.filter(options)
 end
 

@@ -31,7 +31,8 @@ describe("blimp.fit", function()
       check.near(300, fit.onset * 48000, 3)
       check.below(fit.residual, -25)
       check.below(select(2, left_of(ir, blimp.sparse(fit))), limit, domain)
-      check.below(select(2, left_of(ir, blimp.load(files.new("f.lua", tostring(fit))))), limit)
+      local loaded = blimp.load(files.new("f.lua", tostring(fit)))
+      check.below(select(2, left_of(ir, loaded)), limit)
     end
   end)
 

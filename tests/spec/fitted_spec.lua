@@ -167,6 +167,7 @@ describe("a poor design", function()
         good,
         'blimp.filter {system = A {type = "a_weighting"}}',
         'blimp.filter {system = A {type = "a_weighting"}, method = "matched", check = false}',
+        'blimp.radial {order = 10, radius = 1, method = "blep"}',
         "blimp.eq {filters = {{frequency = 15000, db = 9}}}",
         'blimp.radial {order = 10, radius = 0.1, kernel = "sinc"}',
         "blimp.sphere_mode {order = 100, radius = 0.01, taps = 32}",
@@ -178,6 +179,7 @@ describe("a poor design", function()
         good
           .. "f:set {frequency = blimp.envelope {points = {{0, 200}, {1, 2e4}}}}"
           .. ":process(blimp.buffer {frames = 48000})",
+        'blimp.filter {system = A {type = "riaa"}, method = "bilinear"}',
         'blimp.sphere {mics = "em32", method = "lagrange", order = 10}',
         'blimp.sphere_mode {order = 3, radius = 0.042, method = "impulse"}',
         'blimp.radial {order = 10, radius = 0.1, method = "blep"}',

@@ -42,6 +42,20 @@ describe("an array's ambisonics", function()
   end)
 end)
 
+describe("an encoder", function()
+  it("warns of nulls, of short equalisers and of an array that resolves no direction", function()
+    for options, word in pairs {
+      ['mics = "em32", surface = "open"'] = "4083 Hz",
+      ['mics = "em32", rate = 192000'] = "'taps'",
+      ['mics = "head"'] = "order 0",
+    } do
+      check.holds(files.blimp("-e", "blimp.ambisonics {" .. options .. "}").err, "warning", word)
+    end
+    assert.are.equal("", files.blimp("-e", 'blimp.ambisonics {mics = "zm1", rate = 96000}').err)
+    assert.are.equal(4, blimp.ambisonics {mics = "em32"}:info().order)
+  end)
+end)
+
 describe("a room", function()
   it("has its decay measured above 20 Hz", function()
     local form =
@@ -61,7 +75,8 @@ describe("a room", function()
 
   it("warns if it is cut short, unless that was asked for", function()
     local code =
-      "blimp.room {size = {%s}, source = {4, 1.5, 1.5}, position = {2, 1, 1}, t60 = 0.5, %s}"
+      "blimp.room {size = {%s}, source = {4, 1.5, 1.5}, position = {2, 1, 1}, "
+      .. "t60 = 0.5, %s}"
     check.holds(
       files.blimp("-e", code:format("20, 2.5, 2.7", "")).err,
       "warning",

@@ -185,14 +185,17 @@ add("eq", function() return {filters = {{frequency = 3000, db = 3, q = 1}}} end)
 add("load", function() return text_file("c.lua", "return blimp.gain {}"), {} end)
 add(
   "load",
-  function() return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1\n"), {} end
+  function()
+    return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1\n"), {}
+  end
 )
 add(
   "load",
   function()
     return text_file(
       "j.conf",
-      "/convolver/new 1 1 64 300\n/impulse/read 1 1 1 0 0 0 1 " .. sound_file()
+      "/convolver/new 1 1 64 300\n/impulse/read 1 1 1 0 0 0 1 "
+ .. sound_file()
     ),
       {}
   end
