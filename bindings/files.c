@@ -4,17 +4,25 @@
 #include "bindings.h"
 #include "core/error.h"
 #include "core/limits.h"
+#include "io/labels.h"
 #include "io/output.h"
 #include "io/text_samples.h"
 #include "io/writer.h"
 
+/* A reader's user value is its path, if it has one. */
 object *push_reader(lua_State *L, int index, const char *what) {
+  index = lua_absindex(L, index);
   object *open = test_object(L, index, &reader_type), *buffer = test_object(L, index, &buffer_type);
   if (!open && !buffer && lua_type(L, index) != LUA_TSTRING)
     refuse_value(L, index, what, "a path or a blimp.buffer");
   /* An object of our own, which no script can close while it is in use. */
   const char *path = open || buffer ? NULL : check_input_path(L, index, what);
   object *result = new_object(L, &reader_type);
+  if (open)
+    lua_getiuservalue(L, index, 1);
+  else
+    lua_pushstring(L, path);
+  lua_setiuservalue(L, -2, 1);
   fill_object(L, result,
               open     ? open->resource
               : buffer ? blimp_reader_from_buffer(buffer->resource)
@@ -105,13 +113,22 @@ static int parse_samples(lua_State *L) {
 }
 
 static int info(lua_State *L) {
-  const blimp_sound_info *sound =
-      blimp_reader_info(check_object(L, 1, &reader_type, "self")->resource);
+  const blimp_reader *reader = check_object(L, 1, &reader_type, "self")->resource;
+  const blimp_sound_info *sound = blimp_reader_info(reader);
   lua_newtable(L);
   set_count(L, "channels", sound->channels);
   push_rate(L, sound->rate);
   lua_setfield(L, -2, "rate");
   if (sound->frames != BLIMP_UNKNOWN_LENGTH) set_count(L, "frames", sound->frames);
+  set_count(L, "speakers", sound->speakers);
+  set_flag(L, "b_format", sound->b_format);
+  set_flag(L, "stream", blimp_reader_is_stream(reader));
+  lua_getiuservalue(L, 1, 1);
+  lua_setfield(L, -2, "path");
+  lua_newtable(L);
+  for (const blimp_plain_tag *tag = blimp_plain_tags; tag->name; tag++)
+    set_text(L, tag->name, blimp_reader_tag(reader, tag->code));
+  lua_setfield(L, -2, "tags");
   return 1;
 }
 

@@ -32,8 +32,18 @@ bool blimp_interleave_doubles(const double *const *planar, size_t channels, size
   return blimp_find_non_finite(out, channels * frames) == channels * frames;
 }
 
+/* Between -1 and 1: the difference of two even draws, which are the halves of one by SplitMix64. */
+static double triangular(uint64_t *state) {
+  uint64_t bits = *state += 0x9E3779B97F4A7C15U;
+  bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+  bits ^= bits >> 31;
+  return ((double)(bits >> 32) - (double)(uint32_t)bits) * 0x1p-32;
+}
+
 bool blimp_interleave_integers(const double *const *planar, size_t channels, size_t first,
-                               size_t frames, size_t bits, int32_t *out, uint64_t *clipped) {
+                               size_t frames, size_t bits, int32_t *out, uint64_t *clipped,
+                               uint64_t *dither) {
   const double full = ldexp(1, (int)bits - 1), to_top = ldexp(1, 32 - (int)bits);
   for (size_t c = 0; c < channels; c++)
     for (size_t n = 0; n < frames; n++) {
@@ -43,7 +53,8 @@ bool blimp_interleave_integers(const double *const *planar, size_t channels, siz
         ++*clipped;
         sample = copysign(1, sample);
       }
-      double level = rint(sample * full);
+      double level = rint(sample * full + (dither ? triangular(dither) : 0));
+      level = level > -full ? level : -full;
       out[n * channels + c] = (int32_t)((level < full ? level : full - 1) * to_top);
     }
   return true;

@@ -12,9 +12,11 @@ bool blimp_interleave_floats(const double *const *planar, size_t channels, size_
 bool blimp_interleave_doubles(const double *const *planar, size_t channels, size_t first,
                               size_t frames, double *out);
 
-/* Rounded to `bits`, in the top of each word. Adds to `clipped` the samples beyond full scale. */
+/* Rounded to `bits`, in the top of each word. Adds to `clipped` the samples beyond full scale.
+ * `dither` is the state of its noise, or NULL for none. */
 bool blimp_interleave_integers(const double *const *planar, size_t channels, size_t first,
-                               size_t frames, size_t bits, int32_t *out, uint64_t *clipped);
+                               size_t frames, size_t bits, int32_t *out, uint64_t *clipped,
+                               uint64_t *dither);
 
 bool blimp_deinterleave_floats(const float *in, size_t channels, size_t first, size_t frames,
                                double *const *planar);

@@ -1,37 +1,34 @@
 #include "io/reader.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "core/error.h"
 #include "core/numbers.h"
 #include "core/threads.h"
+#include "io/decoder.h"
 #include "io/interleave.h"
-#include "io/truncation.h"
 
-enum { CHUNK_SAMPLES = 1 << 16 };
+enum { CHUNK_SAMPLES = 1 << 16, LOOK_BACK = 1 << 14 /* bytes that a decoder may read again */ };
 
 struct blimp_reader {
   char name[PATH_MAX + 2];
   blimp_sound_info info;
   uint64_t position;
   blimp_buffer *buffer;
-  int descriptor;
-  SNDFILE *file;
-  bool stream, wide; /* wide: its samples do not fit a float */
+  blimp_bytes bytes;
+  blimp_decoder decoder;
+  bool headerless;
+  bool wide; /* its samples do not fit a float */
   double chunk[];
 };
 
 void blimp_reader_close(blimp_reader *self) {
   if (!self) return;
-  if (self->file) sf_close(self->file);
-  if (self->descriptor >= 0) close(self->descriptor);
+  blimp_decoder_close(&self->decoder);
+  blimp_bytes_close(&self->bytes);
   blimp_buffer_release(self->buffer);
   blimp_free(self);
 }
@@ -40,64 +37,23 @@ static bool refuse(const blimp_reader *self, const char *reason) {
   return blimp_fail("cannot read %s: %s", self->name, reason);
 }
 
-/* libsndfile closes the descriptor when it fails, whatever it is told, so it gets its own. */
-static bool open_file(blimp_reader *self, SF_INFO *info) {
-  self->file = sf_open_fd(fcntl(self->descriptor, F_DUPFD_CLOEXEC, 3), SFM_READ, info, SF_TRUE);
-  if (self->file) return true;
-  if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
-    return refuse(self, "it is not a sound file in a format that libsndfile knows");
-  return blimp_fail("cannot read %s: it is damaged or truncated (%s)", self->name,
-                    sf_strerror(NULL));
-}
-
-/* A WAV written to a pipe declares a made-up length, at which libsndfile would stop. */
-static bool continue_headerless(blimp_reader *self, SF_INFO *info) {
-  sf_close(self->file);
-  *info =
-      (SF_INFO){.samplerate = info->samplerate,
-                .channels = info->channels,
-                .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info->format & SF_FORMAT_SUBMASK)};
-  return open_file(self, info);
-}
-
 static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *headerless) {
-  self->descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3)
-                                            : open(path, O_RDONLY | O_CLOEXEC);
-  struct stat status;
-  if (self->descriptor < 0 || fstat(self->descriptor, &status) != 0)
-    return refuse(self, strerror(errno));
-  if (S_ISDIR(status.st_mode)) return refuse(self, strerror(EISDIR));
-  if (isatty(self->descriptor)) return refuse(self, "it is a terminal");
-  self->stream = !S_ISREG(status.st_mode);
-  if (!self->stream && status.st_size == 0) return refuse(self, "the file is empty");
-  SF_INFO info = {0};
-  if (headerless) {
-    info = (SF_INFO){.samplerate = (int)headerless->rate,
-                     .channels = (int)headerless->channels,
-                     .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE |
-                               blimp_format_to_sndfile(headerless->format)};
-    if (!self->stream &&
-        (size_t)status.st_size % (headerless->channels * blimp_format_bytes(headerless->format)))
-      return refuse(self, "its size is not a whole number of frames of that 'format'");
-  }
-  if (!open_file(self, &info)) return false;
-  bool open_ended = info.frames == SF_COUNT_MAX ||
-                    (self->stream && (headerless || blimp_length_is_placeholder(&info)));
-  if (open_ended && self->stream && blimp_is_plain_wav(&info) && !continue_headerless(self, &info))
-    return false;
-  if (!self->stream && blimp_is_truncated(self->descriptor, self->file, &info))
-    return refuse(self, "the file is truncated: it ends before its header says");
-  if (!blimp_check_rate(info.samplerate)) return refuse(self, blimp_error());
-  int samples = info.format & SF_FORMAT_SUBMASK;
+  const blimp_decoder *decoder = &self->decoder;
+  if (!blimp_bytes_open(&self->bytes, path) ||
+      !blimp_decoder_open(&self->decoder, &self->bytes, headerless) ||
+      !blimp_check_rate(decoder->info.samplerate))
+    return refuse(self, blimp_error());
+  int samples = decoder->info.format & SF_FORMAT_SUBMASK;
   self->wide =
       samples == SF_FORMAT_DOUBLE || samples == SF_FORMAT_PCM_32 || samples == SF_FORMAT_ALAC_32;
-  /* An MP3's length is only an estimate. */
-  open_ended = open_ended || (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
-  self->info =
-      (blimp_sound_info){.channels = (size_t)info.channels,
-                         .rate = info.samplerate,
-                         .frames = open_ended ? BLIMP_UNKNOWN_LENGTH : (uint64_t)info.frames,
-                         .format = BLIMP_DEFAULT_FORMAT};
+  self->headerless = headerless != NULL;
+  self->info = (blimp_sound_info){.channels = (size_t)decoder->info.channels,
+                                  .rate = decoder->info.samplerate,
+                                  .frames = decoder->exact ? (uint64_t)decoder->info.frames
+                                                           : BLIMP_UNKNOWN_LENGTH,
+                                  .format = headerless ? headerless->format : BLIMP_DEFAULT_FORMAT,
+                                  .speakers = decoder->speakers.mask,
+                                  .b_format = decoder->b_format};
   return true;
 }
 
@@ -120,7 +76,7 @@ blimp_reader *blimp_reader_from_buffer(blimp_buffer *buffer) {
                                   .frames = buffer->frames,
                                   .format = BLIMP_DEFAULT_FORMAT};
   self->buffer = blimp_buffer_retain(buffer);
-  self->descriptor = -1;
+  self->bytes.descriptor = -1;
   return self;
 }
 
@@ -133,7 +89,12 @@ const char *blimp_reader_name(const blimp_reader *self) {
 }
 
 bool blimp_reader_is_stream(const blimp_reader *self) {
-  return self->stream;
+  return self->bytes.stream;
+}
+
+const char *blimp_reader_tag(const blimp_reader *self, int code) {
+  SNDFILE *file = self->decoder.header ? self->decoder.header : self->decoder.file;
+  return file ? sf_get_string(file, code) : NULL;
 }
 
 static bool refuse_non_finite(const blimp_reader *self, double *const *channels, size_t first,
@@ -156,39 +117,53 @@ static bool read_chunk(blimp_reader *self, double *const *channels, size_t first
       memcpy(channels[c] + first, self->buffer->samples[c] + self->position, *got * sizeof(double));
     return true;
   }
+  const blimp_decoder *decoder = &self->decoder;
+  if (!decoder->file) return refuse(self, "it has failed before");
   sf_count_t count = self->wide
-                         ? sf_readf_double(self->file, self->chunk, (sf_count_t)frames)
-                         : sf_readf_float(self->file, (float *)self->chunk, (sf_count_t)frames);
+                         ? sf_readf_double(decoder->file, self->chunk, (sf_count_t)frames)
+                         : sf_readf_float(decoder->file, (float *)self->chunk, (sf_count_t)frames);
   *got = count > 0 ? (size_t)count : 0;
-  bool finite = self->wide ? blimp_deinterleave_doubles(self->chunk, self->info.channels, first,
-                                                        *got, channels)
-                           : blimp_deinterleave_floats((float *)self->chunk, self->info.channels,
-                                                       first, *got, channels);
+  blimp_bytes_forget_before(&self->bytes, decoder->view.first + decoder->view.position - LOOK_BACK);
+  double *placed[BLIMP_MAX_SPEAKERS];
+  for (size_t c = 0; decoder->speakers.reordered && c < self->info.channels; c++)
+    placed[c] = channels[decoder->speakers.places[c]];
+  double *const *to = decoder->speakers.reordered ? placed : channels;
+  bool finite =
+      self->wide
+          ? blimp_deinterleave_doubles(self->chunk, self->info.channels, first, *got, to)
+          : blimp_deinterleave_floats((float *)self->chunk, self->info.channels, first, *got, to);
+  if (self->bytes.error) return refuse(self, strerror(self->bytes.error));
   if (!finite) return refuse_non_finite(self, channels, first, *got);
   if (*got < frames && self->info.frames != BLIMP_UNKNOWN_LENGTH &&
       self->position + *got < self->info.frames)
     return blimp_fail("cannot read %s: the file is truncated or damaged after %" PRIu64
                       " of its %" PRIu64 " frames",
                       self->name, self->position + *got, self->info.frames);
-  return !sf_error(self->file) || refuse(self, sf_strerror(self->file));
+  return !sf_error(decoder->file) || refuse(self, sf_strerror(decoder->file));
 }
 
 bool blimp_reader_read(blimp_reader *self, double *const *channels, size_t frames, size_t *got) {
   *got = 0;
   while (*got < frames) {
-    size_t wanted = blimp_min(frames - *got, CHUNK_SAMPLES / self->info.channels), part;
+    size_t wanted = blimp_min(frames - *got, CHUNK_SAMPLES / self->info.channels), part = 0;
     if (!read_chunk(self, channels, *got, wanted, &part)) return false;
     *got += part;
     self->position += part;
-    if (part < wanted) break;
+    bool goes_on = part == wanted;
+    if (!goes_on && !self->buffer && !blimp_decoder_next_link(&self->decoder, &goes_on))
+      return refuse(self, blimp_error());
+    if (!goes_on) break;
   }
   return true;
 }
 
 bool blimp_reader_rewind(blimp_reader *self) {
   self->position = 0;
-  return self->buffer || (!self->stream && sf_seek(self->file, 0, SEEK_SET) == 0) ||
-         refuse(self, "it cannot be read twice");
+  if (self->buffer) return true;
+  if (self->bytes.stream) return refuse(self, "it cannot be read twice");
+  blimp_decoder_close(&self->decoder);
+  return blimp_decoder_open(&self->decoder, &self->bytes, self->headerless ? &self->info : NULL) ||
+         refuse(self, blimp_error());
 }
 
 blimp_buffer *blimp_reader_read_all(blimp_reader *self) {

@@ -19,6 +19,9 @@ const blimp_sound_info *blimp_reader_info(const blimp_reader *self);
 /* For messages: the quoted path, or "the buffer". */
 const char *blimp_reader_name(const blimp_reader *self);
 
+/* The tag with one of libsndfile's SF_STR codes, or NULL. */
+const char *blimp_reader_tag(const blimp_reader *self, int code);
+
 /* Whether a read may wait for another process. Such a reader cannot rewind. */
 bool blimp_reader_is_stream(const blimp_reader *self);
 

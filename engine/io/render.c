@@ -132,6 +132,12 @@ static bool deliver(void *context, size_t slot) {
   for (size_t c = 0; c < self->chain->outputs; c++) kept[c] = part->out[c] + part->first;
   size_t frames = part->end - part->first;
   self->result->frames += frames;
+  if (self->options->measures_only) {
+    for (size_t c = 0; c < self->chain->outputs; c++)
+      for (size_t n = 0; n < frames; n++)
+        if (fabs(kept[c][n]) > self->result->peak) self->result->peak = fabs(kept[c][n]);
+    return true;
+  }
   return self->writer ? blimp_writer_write(self->writer, kept, frames)
                       : blimp_buffer_append(&self->result->buffer, &self->filled, kept, frames);
 }
@@ -162,8 +168,17 @@ static bool open_output(job *self, blimp_arena *arena) {
   blimp_sound_info info = {.channels = self->chain->outputs,
                            .rate = self->chain->rate,
                            .frames = frames,
-                           .format = self->options->format};
+                           .format = self->options->format,
+                           .dither = self->options->dither,
+                           .tags = self->options->tags};
+  const blimp_sound_info *input =
+      self->options->input ? blimp_reader_info(self->options->input) : NULL;
+  if (input && input->channels == info.channels) {
+    info.speakers = input->speakers;
+    info.b_format = input->b_format;
+  }
   self->result->channels = info.channels;
+  if (self->options->measures_only) return true;
   if (self->options->output)
     self->writer = blimp_writer_open(arena, self->options->output, info);
   else
@@ -217,7 +232,7 @@ static bool run_job(job *self, blimp_arena *arena) {
           threaded))
     return false;
   if (self->writer) return blimp_writer_commit(self->writer, &self->result->clipped);
-  self->result->buffer->frames = self->filled;
+  if (self->result->buffer) self->result->buffer->frames = self->filled;
   return true;
 }
 

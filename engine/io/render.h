@@ -19,15 +19,20 @@ typedef struct {
   bool (*control)(void *context, double seconds);
   void (*progress)(void *context, double seconds, double total);
   void *context;
+  bool dither;
+  const blimp_tags *tags; /* for the output, or NULL */
+  bool measures_only;     /* finds the peak, and keeps no sound */
 } blimp_render_options;
 
 typedef struct {
   blimp_buffer *buffer; /* the caller's, if there was no output */
   uint64_t frames, clipped;
   size_t channels;
+  double peak; /* only with `measures_only` */
 } blimp_render_result;
 
-/* Starts from rest. A one-in, one-out chain is cloned for each channel. */
+/* Starts from rest. A one-in, one-out chain is cloned for each channel. The output has the input's
+ * speakers if it has as many channels. */
 bool blimp_render(const blimp_render_options *options, blimp_render_result *result);
 
 /* The chain as it must be to take that input, which may be NULL: checked, and cloned to fit. */

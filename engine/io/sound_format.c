@@ -27,7 +27,7 @@ static int container_of(const char *path) {
   } known[] = {{".wav", SF_FORMAT_WAV},   {".rf64", SF_FORMAT_RF64}, {".flac", SF_FORMAT_FLAC},
                {".aiff", SF_FORMAT_AIFF}, {".aif", SF_FORMAT_AIFF},  {".aifc", SF_FORMAT_AIFF},
                {".caf", SF_FORMAT_CAF},   {".ogg", SF_FORMAT_OGG},   {".oga", SF_FORMAT_OGG},
-               {".raw", SF_FORMAT_RAW}};
+               {".raw", SF_FORMAT_RAW},   {".amb", SF_FORMAT_WAV}};
   for (size_t i = 0; i < sizeof known / sizeof *known; i++)
     if (blimp_has_extension(path, known[i].extension)) return known[i].container;
   return 0;
@@ -44,7 +44,7 @@ static int refuse(const char *path, const char *reason) {
 int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info) {
   int container = container_of(path);
   if (!container && !stream)
-    return refuse(path, "the name must end in .wav, .rf64, .flac, .aiff, .caf, .ogg or .raw");
+    return refuse(path, "the name must end in .wav, .rf64, .flac, .aiff, .caf, .amb, .ogg or .raw");
   if (info->rate != rint(info->rate))
     return refuse(path, "a sound file's rate must be a whole number");
   if (container == SF_FORMAT_OGG && info->format != BLIMP_DEFAULT_FORMAT)
@@ -53,6 +53,11 @@ int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info
     return refuse(path, "Ogg Vorbis holds at most 255 channels and 200 kHz");
   if (info->format == BLIMP_DEFAULT_FORMAT)
     info->format = container == SF_FORMAT_FLAC ? BLIMP_PCM24 : BLIMP_FLOAT32;
+  if (info->dither && info->format <= BLIMP_FLOAT64)
+    return refuse(path, "dither is for whole numbers: give a 'format' such as pcm16");
+  if (blimp_has_extension(path, ".amb") && !info->b_format)
+    return refuse(path,
+                  "the sound is not marked as B-format, as that of an .amb file is; use .wav");
   if (container == SF_FORMAT_OGG) return SF_FORMAT_OGG | SF_FORMAT_VORBIS;
   if (container == SF_FORMAT_FLAC && info->format != BLIMP_PCM16 && info->format != BLIMP_PCM24)
     return refuse(path, "FLAC's 'format' is pcm16 or pcm24");
@@ -65,7 +70,9 @@ int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info
     return SF_FORMAT_RAW | SF_ENDIAN_LITTLE | samples;
   if (stream) return refuse(path, "a pipe or device takes .wav, .ogg or .raw");
   if (container == SF_FORMAT_WAV && !fits_32_bits(info)) return SF_FORMAT_RF64 | samples;
-  return (container == SF_FORMAT_WAV && info->channels > 2 ? SF_FORMAT_WAVEX : container) | samples;
+  return (container == SF_FORMAT_WAV && (info->channels > 2 || info->b_format) ? SF_FORMAT_WAVEX
+                                                                               : container) |
+         samples;
 }
 
 static unsigned char *put(unsigned char *at, uint64_t value, size_t bytes) {

@@ -21,10 +21,28 @@ extern const char *const blimp_format_names[];
 #define BLIMP_UNKNOWN_LENGTH UINT64_MAX
 
 typedef struct {
+  const char *bytes; /* with a zero after them */
+  size_t size;
+} blimp_text;
+
+/* The same tags, in the forms that the containers take. */
+typedef struct {
+  const blimp_text *comments; /* each NAME=value, in UTF-8 */
+  const blimp_text *pictures; /* each the body of a FLAC picture block */
+  size_t comment_count, picture_count;
+  blimp_text id3; /* a whole ID3v2 tag */
+} blimp_tags;
+
+typedef struct {
   size_t channels;
   double rate;
   uint64_t frames; /* or BLIMP_UNKNOWN_LENGTH */
   blimp_sample_format format;
+  uint32_t speakers; /* WAV's channel mask, in whose order the channels are; 0 if unknown */
+  bool b_format;     /* they are Furse-Malham ambisonics, as in an .amb file */
+  /* For writing only. */
+  bool dither;            /* triangular, of one step either way */
+  const blimp_tags *tags; /* or NULL */
 } blimp_sound_info;
 
 /* In any letter case; `extension` includes its dot. */

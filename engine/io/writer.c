@@ -1,15 +1,19 @@
 #include "io/writer.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <sndfile.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "core/error.h"
 #include "core/numbers.h"
 #include "io/interleave.h"
+#include "io/labels.h"
 #include "io/output.h"
+#include "io/speakers.h"
 
-enum { CHUNK_SAMPLES = 1 << 16 };
+enum { CHUNK_SAMPLES = 1 << 16, FLAC_FIRST_BLOCK_END = 42 };
 
 struct blimp_writer {
   blimp_output output;
@@ -20,6 +24,11 @@ struct blimp_writer {
   bool failed; /* libsndfile loses some errors, those of closing above all, so we do its I/O */
   uint64_t written, clipped;
   void *chunk;
+  uint64_t dither;
+  blimp_speakers order; /* of Ogg's channels */
+  /* FLAC: the blocks to write in place of the encoder's second, and the bytes of that to drop. */
+  blimp_text blocks;
+  size_t dropping;
 };
 
 static sf_count_t io_length(void *writer) {
@@ -41,11 +50,37 @@ static sf_count_t io_read(void *bytes, sf_count_t count, void *writer) {
   return 0;
 }
 
-static sf_count_t io_write(const void *bytes, sf_count_t count, void *writer) {
-  blimp_writer *self = writer;
-  if (self->failed || !blimp_output_write(&self->output, bytes, (size_t)count)) self->failed = true;
-  self->position += count;
+static void emit(blimp_writer *self, const void *bytes, size_t count) {
+  if (self->failed || !blimp_output_write(&self->output, bytes, count)) self->failed = true;
+  self->position += (sf_count_t)count;
   if (self->position > self->length) self->length = self->position;
+}
+
+static bool is_wav(const blimp_writer *self) {
+  return self->container == SF_FORMAT_WAV || self->container == SF_FORMAT_WAVEX ||
+         self->container == SF_FORMAT_RF64;
+}
+
+static sf_count_t io_write(const void *given, sf_count_t count, void *writer) {
+  blimp_writer *self = writer;
+  const unsigned char *bytes = given;
+  size_t left = (size_t)count;
+  if (self->position == 0 && is_wav(self)) {
+    unsigned char start[256];
+    size_t size = blimp_min(left, sizeof start);
+    blimp_label_wav(memcpy(start, bytes, size), size, &self->info);
+    emit(self, start, size);
+    emit(self, bytes + size, left - size);
+    return count;
+  }
+  if (self->blocks.size && self->position == FLAC_FIRST_BLOCK_END && left >= 4) {
+    self->dropping = 4 + ((size_t)bytes[1] << 16 | (size_t)bytes[2] << 8 | bytes[3]);
+    emit(self, self->blocks.bytes, self->blocks.size);
+    self->blocks.size = 0;
+  }
+  size_t dropped = blimp_min(self->dropping, left);
+  self->dropping -= dropped;
+  emit(self, bytes + dropped, left - dropped);
   return count;
 }
 
@@ -56,7 +91,38 @@ static void release(void *writer) {
   blimp_output_abandon(&self->output);
 }
 
-static bool begin(blimp_writer *self, const char *path) {
+static bool takes_id3(const blimp_writer *self) {
+  return is_wav(self) || self->container == SF_FORMAT_AIFF;
+}
+
+static void name_speakers(blimp_writer *self) {
+  const blimp_sound_info *info = &self->info;
+  bool named = is_wav(self) || self->container == SF_FORMAT_RAW ||
+               (self->container == SF_FORMAT_FLAC && !info->b_format);
+  if (self->container == SF_FORMAT_OGG) {
+    self->order = blimp_vorbis_speakers(info->channels);
+    sf_set_string(self->file, SF_STR_SOFTWARE, "blimp"); /* see is_in_vorbis_order */
+    named = blimp_same_speakers(self->order.mask, info->speakers);
+  } else if (!named && info->channels > 2) {
+    named = blimp_name_speakers(self->file, info->speakers, info->channels);
+  }
+  if (!named && info->channels > 2 && (info->speakers || info->b_format))
+    blimp_warn("'%s' cannot say what these channels are, as .wav can; they keep their order",
+               self->output.name);
+}
+
+static void label(blimp_writer *self, blimp_arena *arena) {
+  name_speakers(self);
+  if (self->container == SF_FORMAT_FLAC) {
+    self->blocks = blimp_flac_blocks(arena, &self->info);
+  } else if (self->info.tags && self->container != SF_FORMAT_RAW) {
+    if (!blimp_set_plain_tags(self->file, self->info.tags) && !takes_id3(self))
+      blimp_warn("'%s' keeps only the common tags, and no picture; FLAC, WAV and AIFF keep all",
+                 self->output.name);
+  }
+}
+
+static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
   if (!blimp_output_open(&self->output, path)) return false;
   int format = blimp_choose_container(path, self->output.direct, &self->info);
   if (!format) return false;
@@ -64,8 +130,9 @@ static bool begin(blimp_writer *self, const char *path) {
   if (self->output.direct && isatty(self->output.descriptor))
     return blimp_fail("will not write sound to a terminal");
   if (self->container == SF_FORMAT_RAW && !blimp_has_extension(path, ".raw")) {
-    unsigned char header[BLIMP_STREAM_HEADER_SIZE];
-    if (!blimp_output_write(&self->output, header, blimp_stream_header(&self->info, header)))
+    unsigned char header[BLIMP_LABELLED_HEADER_SIZE];
+    if (!blimp_output_write(&self->output, header,
+                            blimp_labelled_stream_header(&self->info, header)))
       return false;
   }
   SF_INFO info = {
@@ -87,7 +154,8 @@ static bool begin(blimp_writer *self, const char *path) {
     self->length = self->position;
   if (self->container == SF_FORMAT_OGG)
     sf_command(self->file, SFC_SET_VBR_ENCODING_QUALITY, &(double){0.8}, sizeof(double));
-  return !self->failed;
+  label(self, arena);
+  return !self->failed && !arena->failed;
 }
 
 blimp_writer *blimp_writer_open(blimp_arena *arena, const char *path, blimp_sound_info info) {
@@ -97,7 +165,7 @@ blimp_writer *blimp_writer_open(blimp_arena *arena, const char *path, blimp_soun
   self->output.descriptor = -1;
   self->info = info;
   self->chunk = chunk;
-  if (blimp_arena_adopt(arena, self, release) && begin(self, path)) return self;
+  if (blimp_arena_adopt(arena, self, release) && begin(self, arena, path)) return self;
   arena->failed = true;
   return NULL;
 }
@@ -121,9 +189,9 @@ static bool write_chunk(blimp_writer *self, const double *const *channels, size_
                     ? blimp_interleave_floats(channels, count, first, frames, self->chunk)
                 : self->info.format == BLIMP_FLOAT64
                     ? blimp_interleave_doubles(channels, count, first, frames, self->chunk)
-                    : blimp_interleave_integers(channels, count, first, frames,
-                                                8 * blimp_format_bytes(self->info.format),
-                                                self->chunk, &self->clipped);
+                    : blimp_interleave_integers(
+                          channels, count, first, frames, 8 * blimp_format_bytes(self->info.format),
+                          self->chunk, &self->clipped, self->info.dither ? &self->dither : NULL);
   if (!finite) return refuse_non_finite(self, channels, first, frames);
   sf_count_t wanted = (sf_count_t)frames;
   sf_count_t done =
@@ -143,6 +211,10 @@ static bool write_chunk(blimp_writer *self, const double *const *channels, size_
 
 bool blimp_writer_write(blimp_writer *self, const double *const *channels, size_t frames) {
   size_t chunk = CHUNK_SAMPLES / self->info.channels;
+  const double *placed[BLIMP_MAX_SPEAKERS];
+  for (size_t c = 0; self->order.reordered && c < self->info.channels; c++)
+    placed[c] = channels[self->order.places[c]];
+  if (self->order.reordered) channels = placed;
   for (size_t done = 0; done < frames; done += chunk)
     if (!write_chunk(self, channels, done, blimp_min(chunk, frames - done))) return false;
   return true;
@@ -154,6 +226,10 @@ bool blimp_writer_commit(blimp_writer *self, uint64_t *clipped) {
   sf_close(self->file);
   self->file = NULL;
   *clipped = self->clipped;
+  const blimp_tags *tags = self->info.tags;
+  if (!self->failed && tags && tags->id3.size && takes_id3(self) &&
+      !blimp_append_id3(self->output.descriptor, tags->id3))
+    return blimp_output_fail(&self->output, errno);
   return !self->failed && blimp_output_commit(&self->output);
 }
 
