@@ -23,6 +23,9 @@ const blimp_netcdf *blimp_netcdf_library(void) {
                                          {"nc_inq_dimlen", &functions.dimension_length},
                                          {"nc_inq_attlen", &functions.text_length},
                                          {"nc_get_att_text", &functions.get_text},
+                                         {"nc_get_att_string", &functions.get_strings},
+                                         {"nc_free_string", &functions.free_strings},
+                                         {"nc_inq_dimname", &functions.dimension_name},
                                          {"nc_get_vara_double", &functions.get},
                                          {0}};
   loaded =

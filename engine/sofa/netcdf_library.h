@@ -21,6 +21,9 @@ typedef struct {
   __typeof__(nc_inq_dimlen) *dimension_length;
   __typeof__(nc_inq_attlen) *text_length;
   __typeof__(nc_get_att_text) *get_text;
+  __typeof__(nc_get_att_string) *get_strings;
+  __typeof__(nc_free_string) *free_strings;
+  __typeof__(nc_inq_dimname) *dimension_name;
   __typeof__(nc_get_vara_double) *get;
 } blimp_netcdf;
 

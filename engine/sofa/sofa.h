@@ -16,7 +16,7 @@ bool blimp_is_sofa(const char *path);
 typedef struct {
   blimp_source source; /* as the listener sees it; distance 0 takes any */
   size_t measurement;  /* counted from 1; 0 takes the nearest to `source` */
-  size_t latency;      /* read only: known in files that we wrote */
+  size_t latency; /* read only: known in files that we wrote, and added for a fractional delay */
 } blimp_sofa_choice;
 
 /* One measurement, a channel a receiver, with its Data.Delay. `choice` becomes what was found. */
