@@ -15,7 +15,7 @@ LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54,\
   $(shell pkg-config --exists $(name) 2>/dev/null && echo $(name))) lua)
 ENGINE_PACKAGES := sndfile fftw3 gsl soxr
 # These are loaded on first use; netCDF by the name that the linker would have recorded.
-LATE_PACKAGES := portaudio-2.0 netcdf
+LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1
 NETCDF := $(shell objdump -p "$$(pkg-config --variable=libdir netcdf 2>/dev/null)/libnetcdf.so" \
   2>/dev/null | sed -n 's/^ *SONAME *//p')
 DEFINES := $(if $(NETCDF),-DBLIMP_NETCDF='"$(NETCDF)"')

@@ -22,7 +22,7 @@ Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-blimp} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk root/usr | cut -f1)
-Depends: $linked, $loaded, libportaudio2
+Depends: $linked, $loaded, libportaudio2, libyaml-0-2
 Recommends: gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: lua5.4
 Section: sound

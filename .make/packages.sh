@@ -6,10 +6,10 @@ set -eu
 group() {
   case $1 in
   build) echo gcc libc6-dev pkg-config liblua5.4-dev libsndfile1-dev libfftw3-dev libgsl-dev \
-    libsoxr-dev portaudio19-dev libnetcdf-dev ;;
+    libsoxr-dev portaudio19-dev libnetcdf-dev libyaml-dev ;;
   test) echo libcmocka-dev lua-busted lua5.4 jconvolver locales jackd2 tmux \
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
-    git dpkg-dev ;;
+    git dpkg-dev sox libsox-fmt-base brutefir ;;
   lint) echo clang-format clang-tidy lua-check libcmocka-dev libzita-convolver-dev g++ ;;
   clang) echo clang ;;
   fuzz) echo clang libclang-rt-dev ;;

@@ -51,7 +51,7 @@ void apply_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *p
 
 static bool from_prototype(lua_State *L, analog_value *value, const tuning_options *tuning,
                            blimp_prototype prototype) {
-  bool has_order = prototype.type == BLIMP_BUTTERWORTH || prototype.type == BLIMP_BESSEL;
+  bool has_order = blimp_prototype_has_order(prototype.type);
   check_applies(L, prototype.order && !has_order, "order", prototype.type);
   check_applies(L, prototype.highpass && !has_order, "highpass", prototype.type);
   for (size_t i = 0; i < BLIMP_TUNINGS; i++)
@@ -60,9 +60,10 @@ static bool from_prototype(lua_State *L, analog_value *value, const tuning_optio
           L,
           "an analog system stands still: give '%s' a number here, and the signal to blimp.filter",
           tuning->entries[i].name);
-  if (prototype.type <= BLIMP_BESSEL && !is_set(tuning->settings[BLIMP_TUNING_FREQUENCY]))
+  if (blimp_prototype_has(prototype.type, BLIMP_TUNING_FREQUENCY) &&
+      !is_set(tuning->settings[BLIMP_TUNING_FREQUENCY]))
     raise_error(L, "the option 'frequency' is missing");
-  if (!prototype.order) prototype.order = 2;
+  if (!prototype.order) prototype.order = prototype.type == BLIMP_LINKWITZ_RILEY ? 4 : 2;
   apply_tuning(L, tuning, &prototype);
   value->is_prototype = true;
   value->prototype = prototype;

@@ -182,6 +182,17 @@ int bind_convolver(lua_State *L) {
   return fill_object(L, result, blimp_convolver_create(responses, &options));
 }
 
+/* The rate of a SOFA file. */
+static int sofa_rate(lua_State *L) {
+  object *responses = new_object(L, &buffer_type);
+  fill_object(L, responses,
+              blimp_sofa_read(check_text(L, 1, "path"), &(blimp_sofa_choice){.measurement = 1}));
+  push_rate(L, ((const blimp_buffer *)responses->resource)->rate);
+  return 1;
+}
+
+const luaL_Reg convolver_core[] = {{"sofa_rate", sofa_rate}, {0}};
+
 int bind_write_sofa(lua_State *L) {
   const char *path = check_text(L, 1, "path");
   blimp_processor *processor = check_processor(L, 2, "processor");

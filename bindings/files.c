@@ -4,8 +4,8 @@
 #include "bindings.h"
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/labels.h"
 #include "io/output.h"
+#include "io/raw_samples.h"
 #include "io/text_samples.h"
 #include "io/writer.h"
 
@@ -112,6 +112,22 @@ static int parse_samples(lua_State *L) {
   return line ? 3 : (lua_pop(L, 1), 2);
 }
 
+/* unpack_samples(bytes, {width, bits, big_endian}, rate) */
+static int unpack_samples(lua_State *L) {
+  size_t size;
+  const char *bytes = luaL_checklstring(L, 1, &size);
+  double rate = check_number(L, 3, "rate", BLIMP_MIN_RATE, BLIMP_MAX_RATE);
+  blimp_raw_format format = {0};
+  read_options(L, 2, NULL,
+               (option[]){{"width", .count = &format.width, .low = 1, .high = 8, .required = true},
+                          {"bits", .count = &format.bits, .high = 32},
+                          {"big_endian", .flag = &format.big_endian},
+                          {0}});
+  object *result = new_object(L, &buffer_type);
+  return fill_object(L, result,
+                     blimp_unpack_samples((const unsigned char *)bytes, size, format, rate));
+}
+
 static int info(lua_State *L) {
   const blimp_reader *reader = check_object(L, 1, &reader_type, "self")->resource;
   const blimp_sound_info *sound = blimp_reader_info(reader);
@@ -126,8 +142,8 @@ static int info(lua_State *L) {
   lua_getiuservalue(L, 1, 1);
   lua_setfield(L, -2, "path");
   lua_newtable(L);
-  for (const blimp_plain_tag *tag = blimp_plain_tags; tag->name; tag++)
-    set_text(L, tag->name, blimp_reader_tag(reader, tag->code));
+  const char *name, *text;
+  for (size_t i = 0; blimp_reader_tag(reader, i, &name, &text); i++) set_text(L, name, text);
   lua_setfield(L, -2, "tags");
   return 1;
 }
@@ -144,5 +160,8 @@ const object_type reader_type = {.name = "blimp.reader",
                                  .methods = (const luaL_Reg[]){{"info", info}, {0}},
                                  .release = release,
                                  .describe = describe};
-const luaL_Reg file_core[] = {
-    {"open_sound", open_sound}, {"parse_samples", parse_samples}, {"write_file", write_text}, {0}};
+const luaL_Reg file_core[] = {{"open_sound", open_sound},
+                              {"parse_samples", parse_samples},
+                              {"unpack_samples", unpack_samples},
+                              {"write_file", write_text},
+                              {0}};

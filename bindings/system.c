@@ -47,6 +47,32 @@ static int find_ignoring_case(lua_State *L) {
   return 1;
 }
 
+static int close_folder(lua_State *L) {
+  DIR **folder = lua_touserdata(L, 1);
+  if (*folder) closedir(*folder);
+  *folder = NULL;
+  return 0;
+}
+
+/* The names in a folder, in no order. */
+static int list_folder(lua_State *L) {
+  const char *path = check_text(L, 1, "folder");
+  DIR **folder = push_scratch(L, 1, sizeof(DIR *));
+  lua_newtable(L);
+  lua_pushcfunction(L, close_folder);
+  lua_setfield(L, -2, "__close");
+  lua_setmetatable(L, -2);
+  lua_toclose(L, -1);
+  *folder = opendir(path);
+  if (!*folder) raise_error(L, "cannot read '%s': %s", path, strerror(errno));
+  lua_newtable(L);
+  for (const struct dirent *entry; (entry = readdir(*folder));) {
+    lua_pushstring(L, entry->d_name);
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+  }
+  return 1;
+}
+
 /* The text of an embedded script, by its path; nothing if there is none. */
 static int source(lua_State *L) {
   const char *path = check_text(L, 1, "path");
@@ -114,6 +140,7 @@ const luaL_Reg system_core[] = {{"check_options", check_option_names},
                                 {"wrap", wrap},
                                 {"list_length", list_length},
                                 {"find_ignoring_case", find_ignoring_case},
+                                {"list_folder", list_folder},
                                 {"source", source},
                                 {"machine", machine},
                                 {"now", now},

@@ -46,7 +46,7 @@ function blimp.buffer(options) end
 ---@field rate? number
 ---@field channels? integer # (default: 1)
 
----Reads any sound file that libsndfile knows; `-` is standard input. A file that was cut short, or
+---Reads a [sound file](sound_files.md#formats); `-` is standard input. A file that was cut short, or
 ---holds NaN, is an error. The options describe a file with no header.
 ---@param path string
 ---@param options? ReadOptions
@@ -56,8 +56,8 @@ function blimp.read(path, options) end
 ---@class WriteOptions
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: "float"; "pcm24" in FLAC)
 
----Writes a sound file, and returns the number of samples clipped. The container follows the extension:
----`.wav` (RF64 past 4 GB), `.rf64`, `.flac`, `.aiff`, `.caf`, `.ogg` or `.raw`. `-` is a WAV on
+---Writes a sound file, and returns the number of samples clipped. The container follows the
+---[extension](sound_files.md#formats). `-` is a WAV on
 ---standard output.
 ---@param path string
 ---@param buffer Buffer
@@ -129,6 +129,8 @@ function blimp.matrix(options) end
 ---@field seconds? number # to generate, or the most to read (default: all the input)
 ---@field output? string # a path, as for `blimp.write`
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: as for `blimp.write`)
+---@field dither? boolean # triangular, for a `format` of whole numbers (default: false)
+---@field tags? boolean # copies the input's [tags and pictures](sound_files.md#tags) (default: true)
 ---@field block? integer # runs as a live stream with this block would (default: the fastest)
 ---@field align? boolean # drops the latency (default: true)
 ---@field tail? boolean # goes on until the chain has rung out (default: true)
@@ -148,12 +150,12 @@ function blimp.render(options) end
 ---@field gain? number # (default: 1)
 ---@field terms? table[] # each `{residue =, pole =, power = 1}`, for residue / (s - pole)^power; `power` up to 24
 ---@field direct? number # (default: 0)
----@field type? "lowpass"|"highpass"|"bandpass"|"notch"|"allpass"|"peak"|"lowshelf"|"highshelf"|"butterworth"|"bessel"|"a_weighting"|"c_weighting"|"riaa" # the first eight are the Audio EQ Cookbook's prototypes
+---@field type? "lowpass"|"highpass"|"bandpass"|"notch"|"allpass"|"peak"|"lowshelf"|"highshelf"|"butterworth"|"bessel"|"linkwitz_riley"|"a_weighting"|"c_weighting"|"riaa" # the first eight are the Audio EQ Cookbook's prototypes
 ---@field frequency? number # required by all but the last three types
 ---@field q? number # of the first eight types; 0.001 to 1e6 (default: 0.7071)
 ---@field db? number # of a peak or shelf; -120 to 120 (default: 0)
----@field order? integer # of Butterworth and Bessel; up to 24 (default: 2)
----@field highpass? boolean # of Butterworth and Bessel (default: false)
+---@field order? integer # of Butterworth, Bessel and Linkwitz-Riley; up to 24 (default: 2; 4 for Linkwitz-Riley)
+---@field highpass? boolean # of those three. At orders 2, 6, 10... invert one Linkwitz-Riley band, for a flat sum (default: false)
 
 ---A stable, proper continuous-time system of up to 64 poles, in one of four forms: `num` and `den`;
 ---`zeros`, `poles` and `gain`; `terms` and `direct`; or a `type`.
@@ -178,6 +180,15 @@ function blimp.analog(options) end
 ---@param options FilterOptions
 ---@return Processor
 function blimp.filter(options) end
+
+---@class SosOptions
+---@field sections number[][] # up to 384, each `{b0, b1, b2, a0, a1, a2}` and stable
+---@field rate? number # (default: `blimp.rate`)
+
+---Second-order sections in series, as SciPy's `sosfilt` takes them. They are for one rate.
+---@param options SosOptions
+---@return Processor
+function blimp.sos(options) end
 
 ---@class BlepOptions
 ---@field order? integer # odd, to 31 (default: 5)
@@ -431,7 +442,7 @@ function blimp.sparse(options) end
 function blimp.fit(options) end
 
 ---@class EqOptions
----@field file? string # a [preset or a curve](configurations.md); *set*
+---@field file? string # a [preset or a table](importing.md); *set*
 ---@field points? number[][] # each `{hz, db}`; *set*
 ---@field bands? number[] # dB of a graphic equaliser's 10, 15 or 31 standard bands; *set*
 ---@field filters? table[] # each with `frequency`; `type` (default `"peak"`), `q`, `db`, `order` and `highpass` as for `blimp.analog`; `octaves` in place of `q`; *set*
@@ -446,6 +457,10 @@ function blimp.fit(options) end
 ---@field shelves? "center"|"corner" # what Fc is in a preset's LS and HS with a Q (default: "center")
 ---@field column? string|integer # of a curve's level (default: told by the header)
 ---@field channels? integer # for its `Channel` lines (default: as few as the preset needs)
+---@field speakers? integer # those channels' mask, as in WAV (default: the usual for so many)
+---@field apo_device? string|integer # whose `Device` sections apply (default: its only one)
+---@field skip_unsupported? boolean # warns of a plug-in, in place of refusing (default: false)
+---@field ir_rate? number # that a preset's coefficients are for (default: `rate`)
 ---@field rate? number # (default: `blimp.rate`)
 
 ---An equaliser from one of `file`, `points`, `bands` and `filters`. A curve is interpolated in
@@ -457,11 +472,14 @@ function blimp.fit(options) end
 function blimp.eq(options) end
 
 ---@class LoadOptions
----@field rate? number|"own" # `"own"` keeps a response's rate (default: `blimp.rate`)
+---@field rate? number|"own" # `"own"` keeps the file's, if it has one (default: `blimp.rate`)
 ---@field channels? integer # of the sound to come; mono goes to every input of a response or preset
 ---@field time_limit? number # seconds of CPU time for a Lua configuration (default: 3)
 ---@field ir_format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # of headerless coefficients
----@field ir_rate? number # of headerless or text coefficients
+---@field ir_rate? number # of headerless or text coefficients, or of biquads
+---@field speakers? integer # as for `blimp.eq`
+---@field apo_device? string|integer # as for `blimp.eq`
+---@field skip_unsupported? boolean # goes on without what has [no equal here](importing.md)
 ---@field layout? string|table # as for `blimp.convolver`
 ---@field precision? "single"|"double" # as for `blimp.convolver`
 ---@field direction? Source # as for `blimp.convolver`

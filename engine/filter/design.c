@@ -27,6 +27,10 @@ static double rough_gain(const blimp_section *section) {
                             cabs(blimp_section_response(section, 0.5))));
 }
 
+bool blimp_section_is_stable(const blimp_section *section) {
+  return fabs(section->a2) < 1 && fabs(section->a1) < 1 + section->a2;
+}
+
 bool blimp_design_add_branch(blimp_design *design, const blimp_section *sections, size_t count) {
   if (design->count + count > BLIMP_MAX_SECTIONS)
     return blimp_fail("the filter needs more than the limit of %d sections", BLIMP_MAX_SECTIONS);
@@ -35,7 +39,7 @@ bool blimp_design_add_branch(blimp_design *design, const blimp_section *sections
     blimp_section *section = &design->sections[design->count++];
     *section = sections[i];
     section->feeds_next = i + 1 < count;
-    if (!(fabs(section->a2) < 1 && fabs(section->a1) < 1 + section->a2))
+    if (!blimp_section_is_stable(section))
       return blimp_fail("a pole is too near the imaginary axis, or too far from it, for this rate: "
                         "it would be unstable once rounded");
     /* Unit gain on the way keeps each state's meaning when the filter is changed while it runs. */

@@ -29,6 +29,8 @@ void blimp_design_copy(blimp_design *to, const blimp_design *from);
  * and stable. */
 bool blimp_design_add_branch(blimp_design *design, const blimp_section *sections, size_t count);
 
+bool blimp_section_is_stable(const blimp_section *section);
+
 double complex blimp_section_response(const blimp_section *section, double turns);
 
 /* At `turns` = frequency / rate, with the latency removed. */

@@ -4,11 +4,17 @@
 #include "core/numbers.h"
 
 const char *const blimp_prototype_names[] = {
-    "lowpass",   "highpass",    "bandpass", "notch",       "allpass",     "peak", "lowshelf",
-    "highshelf", "butterworth", "bessel",   "a_weighting", "c_weighting", "riaa", NULL};
+    "lowpass",     "highpass",    "bandpass",  "notch",          "allpass",
+    "peak",        "lowshelf",    "highshelf", "butterworth",    "bessel",
+    "a_weighting", "c_weighting", "riaa",      "linkwitz_riley", NULL};
+
+bool blimp_prototype_has_order(blimp_prototype_type type) {
+  return type == BLIMP_BUTTERWORTH || type == BLIMP_BESSEL || type == BLIMP_LINKWITZ_RILEY;
+}
 
 bool blimp_prototype_has(blimp_prototype_type type, size_t tuning) {
-  if (tuning == BLIMP_TUNING_FREQUENCY) return type <= BLIMP_BESSEL;
+  if (tuning == BLIMP_TUNING_FREQUENCY)
+    return type <= BLIMP_HIGHSHELF || blimp_prototype_has_order(type);
   return type <= BLIMP_HIGHSHELF && (tuning == BLIMP_TUNING_Q || type >= BLIMP_PEAK);
 }
 
@@ -82,8 +88,13 @@ static bool all_pole(blimp_analog *system, const blimp_prototype *prototype) {
   if (order < 1 || order > BLIMP_MAX_PROTOTYPE_ORDER)
     return blimp_fail("'order' must be from 1 to %d, not %zu", BLIMP_MAX_PROTOTYPE_ORDER, order);
   double complex poles[BLIMP_MAX_PROTOTYPE_ORDER], zeros[BLIMP_MAX_PROTOTYPE_ORDER] = {0}, gain = 1;
+  bool twice = prototype->type == BLIMP_LINKWITZ_RILEY;
+  if (twice && order % 2)
+    return blimp_fail("a Linkwitz-Riley filter's 'order' must be even, not %zu", order);
+  size_t distinct = twice ? order / 2 : order;
   for (size_t i = 0; i < order; i++)
-    poles[i] = -blimp_phasor((2 * (double)i + 1 - (double)order) / (4 * (double)order));
+    poles[i] =
+        -blimp_phasor((2 * (double)(i % distinct) + 1 - (double)distinct) / (4 * (double)distinct));
   if (prototype->type == BLIMP_BESSEL && !bessel_poles(order, poles)) return false;
   double w = 2 * BLIMP_PI * prototype->frequency;
   for (size_t i = 0; i < order; i++) {
@@ -121,6 +132,6 @@ bool blimp_analog_from_prototype(blimp_analog *system, const blimp_prototype *pr
   if (prototype->type == BLIMP_C_WEIGHTING) return unity_at_1_khz(system, origin, 2, weighting, 4);
   if (prototype->type == BLIMP_RIAA) return unity_at_1_khz(system, riaa_zero, 1, riaa_poles, 2);
   if (!(prototype->frequency > 0)) return blimp_fail("'frequency' must be above 0");
-  if (prototype->type >= BLIMP_BUTTERWORTH) return all_pole(system, prototype);
+  if (blimp_prototype_has_order(prototype->type)) return all_pole(system, prototype);
   return prototype->q > 0 ? second_order(system, prototype) : blimp_fail("'q' must be above 0");
 }

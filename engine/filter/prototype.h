@@ -18,6 +18,7 @@ typedef enum {
   BLIMP_A_WEIGHTING,
   BLIMP_C_WEIGHTING,
   BLIMP_RIAA,
+  BLIMP_LINKWITZ_RILEY, /* two Butterworths in series, so 6 dB down at its frequency */
 } blimp_prototype_type;
 
 /* In that order, then NULL. */
@@ -37,13 +38,14 @@ typedef struct {
   double frequency; /* Hz: a shelf's midpoint; where Butterworth and Bessel are 3 dB down */
   double q;         /* up to BLIMP_HIGHSHELF, as in the Audio EQ Cookbook */
   double db;        /* of a peak or shelf */
-  size_t order;     /* of Butterworth and Bessel */
+  size_t order;     /* of the types that blimp_prototype_has_order */
   bool highpass;    /* likewise */
 } blimp_prototype;
 
 /* A filter's parameters (core/parameter.h), and which of them a type has. */
 enum { BLIMP_TUNING_FREQUENCY, BLIMP_TUNING_Q, BLIMP_TUNING_DB, BLIMP_TUNINGS };
 bool blimp_prototype_has(blimp_prototype_type type, size_t tuning);
+bool blimp_prototype_has_order(blimp_prototype_type type);
 
 /* The weightings and RIAA playback are 0 dB at 1 kHz. Allocates nothing. */
 bool blimp_analog_from_prototype(blimp_analog *system, const blimp_prototype *prototype);

@@ -10,6 +10,7 @@
 #include "core/threads.h"
 #include "io/decoder.h"
 #include "io/interleave.h"
+#include "io/labels.h"
 
 enum { CHUNK_SAMPLES = 1 << 16, LOOK_BACK = 1 << 14 /* bytes that a decoder may read again */ };
 
@@ -92,9 +93,15 @@ bool blimp_reader_is_stream(const blimp_reader *self) {
   return self->bytes.stream;
 }
 
-const char *blimp_reader_tag(const blimp_reader *self, int code) {
+bool blimp_reader_tag(const blimp_reader *self, size_t index, const char **name,
+                      const char **text) {
+  const blimp_plain_tag *tag = blimp_plain_tags;
+  for (; tag->name && index > 0; index--) tag++;
+  if (!tag->name) return false;
   SNDFILE *file = self->decoder.header ? self->decoder.header : self->decoder.file;
-  return file ? sf_get_string(file, code) : NULL;
+  *name = tag->name;
+  *text = file ? sf_get_string(file, tag->code) : NULL;
+  return true;
 }
 
 static bool refuse_non_finite(const blimp_reader *self, double *const *channels, size_t first,

@@ -19,8 +19,9 @@ const blimp_sound_info *blimp_reader_info(const blimp_reader *self);
 /* For messages: the quoted path, or "the buffer". */
 const char *blimp_reader_name(const blimp_reader *self);
 
-/* The tag with one of libsndfile's SF_STR codes, or NULL. */
-const char *blimp_reader_tag(const blimp_reader *self, int code);
+/* The tags that every container can have, counted from 0. Returns false past the last. `name` is a
+ * Vorbis comment's, and `text` is NULL where the file has no such tag. */
+bool blimp_reader_tag(const blimp_reader *self, size_t index, const char **name, const char **text);
 
 /* Whether a read may wait for another process. Such a reader cannot rewind. */
 bool blimp_reader_is_stream(const blimp_reader *self);

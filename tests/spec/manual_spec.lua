@@ -67,11 +67,11 @@ describe("the reference", function()
   end)
 
   it("has every method, and no other", function()
-    local actual, listed = {}, {}
+    local actual, listed, INTERNAL = {}, {}, {reader = true, yaml = true}
     for name, metatable in pairs(debug.getregistry()) do
       local class = type(name) == "string" and name:match("^blimp%.(%l+)$")
       for method in pairs(type(metatable) == "table" and class and metatable.__index or {}) do
-        actual[class .. ":" .. method] = method ~= "close" and class ~= "reader" or nil
+        actual[class .. ":" .. method] = method ~= "close" and not INTERNAL[class] or nil
       end
     end
     for _, method in ipairs(methods) do

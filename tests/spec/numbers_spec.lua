@@ -61,8 +61,7 @@ describe("a room", function()
     local form =
       {size = {6, 5, 3}, source = {4, 1.5, 1.5}, position = {2, 1, 1.2}, t60 = 1.2}
     local room = blimp.room(form)
-    local system =
-      blimp.analog {type = "butterworth", order = 6, frequency = 40, highpass = true}
+    local system = blimp.analog {type = "butterworth", order = 6, frequency = 40, highpass = true}
     local heard = blimp.filter {system = system}:process(room:impulse())
     local function reaches(db)
       for frame = 1, heard:frames(), 96 do
@@ -74,8 +73,7 @@ describe("a room", function()
   end)
 
   it("warns if it is cut short, unless that was asked for", function()
-    local code =
-      "blimp.room {size = {%s}, source = {4, 1.5, 1.5}, position = {2, 1, 1}, "
+    local code = "blimp.room {size = {%s}, source = {4, 1.5, 1.5}, position = {2, 1, 1}, "
       .. "t60 = 0.5, %s}"
     check.holds(
       files.blimp("-e", code:format("20, 2.5, 2.7", "")).err,
@@ -112,11 +110,8 @@ describe("a limit", function()
     for i = 1, 33 do
       sources[i] = {azimuth = i}
     end
-    check.fails(
-      function() blimp.sphere {mics = "em32", sources = sources, method = "lagrange", order = 2} end,
-      "33 sources times 32 microphones",
-      '"sinc"'
-    )
+    local form = {mics = "em32", sources = sources, method = "lagrange", order = 2}
+    check.fails(function() blimp.sphere(form) end, "33 sources times 32 microphones", '"sinc"')
   end)
 
   it("of 33,554,432 samples holds for rooms and chains", function()

@@ -30,22 +30,30 @@ local function coefficients(filter)
     {1 + alpha / a, -2 * c, 1 - alpha / a}
 end
 
+-- Each filter is a cookbook's, or {b, a} in rising powers of 1 / z.
 function cookbook.impulse(filters, frames, db)
   local x = {10 ^ ((db or 0) / 20)}
   for _, filter in ipairs(filters) do
-    local y, b, a = {}, coefficients(filter)
+    local y, b, a = {}, filter[1], filter[2]
+    if not b then
+      b, a = coefficients(filter)
+    end
     for n = 1, frames do
-      y[n] = (
-        b[1] * (x[n] or 0)
-        + b[2] * (x[n - 1] or 0)
-        + b[3] * (x[n - 2] or 0)
-        - a[2] * (y[n - 1] or 0)
-        - a[3] * (y[n - 2] or 0)
-      ) / a[1]
+      local sum = 0
+      for k = 1, math.max(#b, #a) do
+        sum = sum + (b[k] or 0) * (x[n - k + 1] or 0) - (a[k] or 0) * (y[n - k + 1] or 0)
+      end
+      y[n] = sum / a[1]
     end
     x = y
   end
   return blimp.buffer {data = x}:slice(1, frames)
+end
+
+-- The width is {q =}, {octaves =} or {slope =}.
+function cookbook.biquad(kind, frequency, width, db)
+  width.type, width.frequency, width.db = kind, frequency, db
+  return width
 end
 
 return cookbook

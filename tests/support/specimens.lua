@@ -103,6 +103,7 @@ add("noise", function() return {channels = 2} end)
 add("sweep", function() return {seconds = 0.01} end)
 add("radial", function() return {order = 2, radius = 0.1, distance = 1} end)
 add("expansion", function() return {order = 2, radius = 0.1, angle = 30} end)
+add("sos", function() return {sections = {{1, 0.5, 0, 1, -0.9, 0.5}}} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04, method = "lagrange"} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04} end)
 add(
