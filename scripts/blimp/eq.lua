@@ -24,6 +24,10 @@ local RULES = {
   core.ranged("equaliser_taps", {"taps", whole = true}),
   {"analog", type = "boolean"},
   {"shelves", choices = {"center", "corner"}, default = "center"},
+  {"apo_device", type = "string or number"},
+  {"skip_unsupported", type = "boolean"},
+  core.ranged("rate", {"ir_rate"}),
+  {"speakers", low = 0, high = 0xFFFFFFFF, whole = true},
   {"column", type = "string or number"},
   core.ranged("channels", {"channels", whole = true}),
 }
@@ -99,14 +103,14 @@ local function median(levels)
   return sample[#sample // 2 + 1]
 end
 
----@param points Curve
----@param source string
+---@param steps PresetStep[]
 ---@param settings table
 ---@return PresetStep[]
-local function curve_steps(points, source, settings)
-  if settings.normalize == nil and median(points.levels) > SPL_FROM then
+local function refuse_pressure(steps, settings)
+  local points = steps[1].curve
+  if points and settings.normalize == nil and median(points.levels) > SPL_FROM then
     errors.fail_at(
-      source,
+      steps[1].path,
       nil,
       "the levels lie around %.0f dB, so this looks like sound pressure, not gain. Give "
         .. "'normalize' (--normalize) to bring 1 kHz to 0 dB, and 'invert' (--invert) to correct "
@@ -114,7 +118,7 @@ local function curve_steps(points, source, settings)
       median(points.levels)
     )
   end
-  return {{curve = points, path = source}}
+  return steps
 end
 
 ---@param settings table
@@ -124,12 +128,12 @@ local function from_file(settings)
   local content = require("blimp.text").read(path)
   local kind = require("blimp.formats.identify")(content, path)
   if kind == "equaliser preset" then
-    return require("blimp.formats.preset").read(content, path, settings.shelves)
+    return require("blimp.formats.preset").read(content, path, settings)
   end
   if kind ~= "response curve" then
     errors.fail_at(path, nil, "this is a %s, not an equaliser; blimp.load reads it", kind)
   end
-  return curve_steps(curve.read(content, path, settings.column), path, settings)
+  return refuse_pressure(curve.read(content, path, settings.column), settings)
 end
 
 local SOURCES = {"file", "points", "bands", "filters"}
@@ -152,7 +156,10 @@ local function read_steps(settings)
   end
   return settings.file and from_file(settings)
     or settings.filters and from_filters(settings.filters)
-    or settings.points and curve_steps(from_points(settings.points), "points", settings)
+    or settings.points and refuse_pressure(
+      {{curve = from_points(settings.points), path = "points"}},
+      settings
+    )
     or {{curve = from_bands(settings.bands), path = "bands"}}
 end
 
@@ -215,7 +222,7 @@ local function fit(shape, whole)
   if shape:latency() > whole:latency() then
     errors.fail(
       "the change needs %d samples of latency, but the equaliser has %d. Reserve them when it is "
-        .. 'built, with \'taps\' = %d and phase = "linear", or with as many analog filters',
+        .. "built, with 'taps' = %d and phase = \"linear\", or with as many analog filters",
       shape:latency(),
       whole:latency(),
       2 * shape:latency() + 1

@@ -1,47 +1,11 @@
 -- Builds the processor for the steps of a preset.
+local apo_channels = require "blimp.formats.apo_channels"
+local biquads = require "blimp.biquads"
 local blimp = require "blimp"
 local core = require "blimp.core"
 local errors = require "blimp.errors"
 
 local eq_chain = {}
-
--- Windows' speaker order, by the number of channels. It calls the surround pair by two names.
-local SPEAKERS = {
-  [2] = {L = 1, R = 2},
-  [4] = {L = 1, R = 2, RL = 3, RR = 4},
-  [6] = {L = 1, R = 2, C = 3, SUB = 4, LFE = 4, RL = 5, RR = 6, SL = 5, SR = 6},
-  [8] = {L = 1, R = 2, C = 3, SUB = 4, LFE = 4, RL = 5, RR = 6, SL = 7, SR = 8},
-}
-
----The cookbook's biquad is the prototype's bilinear transform, made exact at its frequency. One
----beyond the band has no biquad, so it gets the band-limited design.
----@param filter table
----@param settings table
----@return Processor
-local function design(filter, settings)
-  local analog = settings.analog or filter.frequency > 0.49 * settings.rate
-  local form = {
-    type = filter.type,
-    frequency = filter.frequency,
-    q = filter.q,
-    db = filter.db,
-    order = filter.order,
-    highpass = filter.highpass,
-  }
-  if filter.octaves then
-    local angle = 2 * math.pi * filter.frequency / settings.rate
-    local ratio = 2 ^ (filter.octaves / 2 * (analog and 1 or angle / math.sin(angle)))
-    form.q = 1 / (ratio - 1 / ratio)
-  end
-  local system <close> = blimp.analog(form)
-  return blimp.filter {
-    system = system,
-    rate = settings.rate,
-    method = analog and "sinc" or "bilinear",
-    prewarp = not analog and filter.frequency or nil,
-    check = analog or false, -- a preset means the biquad itself
-  }
-end
 
 ---@param points Curve
 ---@param settings table
@@ -77,6 +41,31 @@ local function as_curve(processor)
   return {frequencies = frequencies, levels = levels}
 end
 
+---@param step PresetStep
+---@param settings table
+---@return Processor? nil for a gain
+local function design(step, settings)
+  if step.curve then return from_curve(step.curve, settings, {}) end
+  if step.filter then return biquads.cookbook(step.filter, settings.rate, settings.analog) end
+  if not step.iir then return nil end
+  local own = biquads.from_coefficients(step.iir.b, step.iir.a, settings.ir_rate or settings.rate)
+  return biquads.at_rate(own, settings.rate)
+end
+
+---@param settings table
+---@return boolean whether they change the magnitude or phase of all that a channel has
+local function reshapes(settings)
+  return (
+    settings.invert
+    or settings.normalize
+    or settings.smoothing
+    or settings.max_boost
+    or settings.phase == "linear"
+  )
+      and true
+    or false
+end
+
 ---The gains, filters and curves of one channel.
 ---@param steps PresetStep[]
 ---@param settings table
@@ -92,22 +81,21 @@ local function equalise(steps, settings)
       settings
     )
   end
-  local stages, biquads, db = {}, {}, 0
+  local stages, sections, db = {}, {}, 0
   for _, step in ipairs(steps) do
     db = db + (step.db or 0)
-    local stage = step.filter and errors.blame(step.path, step.line, design, step.filter, settings)
-      or step.curve and errors.blame(step.path, step.line, from_curve, step.curve, settings, {})
+    local stage = errors.blame(step.path, step.line, design, step, settings)
     if stage then
-      table.insert(step.filter and stage:latency() == 0 and biquads or stages, stage)
+      table.insert(
+        stage:info().kind == "filter" and stage:latency() == 0 and sections or stages,
+        stage
+      )
     end
   end
-  stages[#stages + 1] = biquads[1] and core.cascade(biquads, 10 ^ (db / 20))
+  stages[#stages + 1] = sections[1] and core.cascade(sections, 10 ^ (db / 20))
     or blimp.gain {db = db, rate = settings.rate}
   local whole = stages[2] and blimp.chain(stages) or stages[1]
-  local reshaped = settings.invert or settings.normalize or settings.smoothing or settings.max_boost
-  return (reshaped or settings.phase == "linear")
-      and from_curve(as_curve(whole), settings, settings)
-    or whole
+  return reshapes(settings) and from_curve(as_curve(whole), settings, settings) or whole
 end
 
 ---@param step PresetStep
@@ -125,62 +113,111 @@ local function delay_or_convolve(step, turn, rate)
   }
 end
 
----How many channels the steps need, or 1 if they treat all alike.
----@param steps PresetStep[]
----@param given integer?
----@return integer
-local function channel_count(steps, given)
-  local count = 1
-  for _, step in ipairs(steps) do
-    if step.ir then count = math.max(count, step.channels and 2 or step.ir:channels()) end
-    for _, name in ipairs(step.channels or {}) do
-      local number = SPEAKERS[8][name] or name:find("^%d%d?%d?$") and tonumber(name)
-      if not number or number < 1 then
-        errors.fail_at(
-          step.path,
-          step.line,
-          "the selected channel %s is unknown",
-          errors.quote(name)
-        )
-      end
-      count =
-        math.max(count, 2, SPEAKERS[8][name] and number > 2 and (number > 6 and 8 or 6) or number)
-    end
+---@param step PresetStep
+---@param names ChannelNames
+---@return integer[] the channels that it is for, in their own order
+local function selected(step, names)
+  local chosen, all =
+    {}, not step.channels and names.count or step.channels[1] == "ALL" and names.width
+  for _, name in ipairs(all and {} or step.channels) do
+    chosen[errors.blame(step.path, step.line, names.find, names, name) or 0] = true
   end
-  return count > 1 and given or count
+  local list = {}
+  for channel = 1, names.width do
+    if chosen[channel] or all and channel <= all then list[#list + 1] = channel end
+  end
+  return list
 end
 
----@param step PresetStep
----@param channel integer
----@param count integer
----@return integer? turn its place among the step's channels
-local function turn_of(step, channel, count)
-  if not step.channels then return channel end
-  for turn, name in ipairs(step.channels) do
-    if ((SPEAKERS[count] or SPEAKERS[8])[name] or tonumber(name)) == channel then return turn end
+---Adds steps among which nothing is copied, so that their order on a channel does not matter.
+---@param pipeline Pipeline
+---@param steps PresetStep[]
+---@param names ChannelNames
+---@param settings table
+local function add_steps(pipeline, steps, names, settings)
+  local levels = {}
+  for channel = 1, names.width do
+    levels[channel] = {}
   end
+  for _, step in ipairs(steps) do
+    for turn, channel in ipairs(selected(step, names)) do
+      if step.ir or step.delay then
+        pipeline:add(
+          channel,
+          errors.blame(step.path, step.line, delay_or_convolve, step, turn, settings.rate)
+        )
+      else
+        table.insert(levels[channel], step)
+      end
+    end
+  end
+  for channel, own in ipairs(levels) do
+    if own[1] or reshapes(settings) then pipeline:add(channel, equalise(own, settings)) end
+  end
+end
+
+---Every assignment takes the channels as they were before the line.
+---@param step PresetStep
+---@param names ChannelNames gains the virtual channels that it makes
+---@return table<integer, number>[] sums for Pipeline:mix
+local function copied(step, names)
+  local sums, assigned = {}, {}
+  for channel = 1, names.width do
+    sums[channel] = {[channel] = 1}
+  end
+  for i, assignment in ipairs(step.copy) do
+    assigned[i] = {}
+    for _, term in ipairs(assignment) do
+      local source = names:find(term.channel) -- a speaker that is not there is silent
+      if source then assigned[i][source] = (assigned[i][source] or 0) + term.gain end
+    end
+  end
+  for i, assignment in ipairs(step.copy) do
+    local width = names.width
+    sums[names:find_or_add(assignment.target)] = assigned[i]
+    if names.width > width and apo_channels.is_real(assignment.target) then
+      errors.warn(
+        "%s:%d: the sound has no channel %s, so what is copied there is not put out",
+        step.path,
+        step.line,
+        assignment.target
+      )
+    end
+  end
+  return sums
 end
 
 ---@param steps PresetStep[]
 ---@param settings table
 ---@return Processor
 function eq_chain.build(steps, settings)
-  local count, channels = channel_count(steps, settings.channels), {}
-  for channel = 1, count do
-    local levels, stages = {}, {}
-    for _, step in ipairs(steps) do
-      local turn = turn_of(step, channel, count)
-      if turn and (step.ir or step.delay) then
-        stages[#stages + 1] =
-          errors.blame(step.path, step.line, delay_or_convolve, step, turn, settings.rate)
-      elseif turn then
-        levels[#levels + 1] = step
+  local names = apo_channels.for_steps(steps, settings.channels, settings.speakers)
+  local pipeline, waiting = require "blimp.pipeline"(names.count, settings.rate), {}
+  for _, step in ipairs(steps) do
+    if step.copy then
+      if reshapes(settings) then
+        errors.fail_at(
+          step.path,
+          step.line,
+          "a preset that mixes channels cannot be inverted or reshaped"
+        )
       end
+      add_steps(pipeline, waiting, names, settings)
+      errors.blame(step.path, step.line, function() pipeline:mix(copied(step, names)) end)
+      waiting = {}
+    else
+      waiting[#waiting + 1] = step
     end
-    stages[#stages + 1] = equalise(levels, settings)
-    channels[channel] = stages[2] and blimp.chain(stages) or stages[1]
   end
-  return channels[2] and blimp.stack(channels) or channels[1]
+  add_steps(pipeline, waiting, names, settings)
+  if names.width > names.count then
+    local real = {}
+    for channel = 1, names.count do
+      real[channel] = {[channel] = 1}
+    end
+    pipeline:mix(real)
+  end
+  return pipeline:finish()
 end
 
 return eq_chain

@@ -37,7 +37,25 @@ function errors.blame(path, line, action, ...)
   if ok then return result end
   local message, position = tostring(result), core.user_position()
   if message:sub(1, #position) == position then message = message:sub(#position + 1) end
+  if message:sub(1, #path + 1) == path .. ":" and message:find("^%d+: ", #path + 2) then
+    errors.fail("%s", message) -- it knows its line in that file better
+  end
   errors.fail_at(path, line, "%s", (message:gsub("^blimp%.[%w_]+: ", "")))
+end
+
+---Refuses what blimp has no equal of; or if it may be skipped, warns.
+---@param path string
+---@param line integer
+---@param what string
+---@param skipped? boolean
+function errors.unsupported(path, line, what, skipped)
+  if skipped then return errors.warn("%s:%d: %s is left out", path, line, what) end
+  errors.fail_at(
+    path,
+    line,
+    "%s has no equal in blimp; 'skip_unsupported' (--skip-unsupported) goes on without it",
+    what
+  )
 end
 
 ---A piece of a user's file, short and harmless enough to print.

@@ -67,13 +67,28 @@ function paths.ignoring_case(path)
   return found
 end
 
+---A configuration often names a file by its place on its author's machine. If that is not here, the
+---longest end of the path that is, from the configuration's folder or the one above.
+---@param path string
+---@return string
+function paths.nearby(path)
+  local rest = path:gsub("\\", "/")
+  if core.stat(paths.for_reading(path)) then return path end
+  while rest and #rest < 4096 do
+    for _, candidate in ipairs(rest:find("^[^/]") and {rest, "../" .. rest} or {}) do
+      if (core.stat(paths.for_reading(candidate)) or {}).kind == "file" then return candidate end
+    end
+    rest = rest:match("/(.+)")
+  end
+  return path
+end
+
 ---Makes paths relative to a file, until the result is closed. Refuses a file that includes itself.
 ---@param path string as paths.for_reading gives it
 ---@return table
 function paths.enter(path)
   local status, outer = core.stat(path), current
-  local entry =
-    {folder = paths.folder(path), identity = status and status.identity, outer = outer}
+  local entry = {folder = paths.folder(path), identity = status and status.identity, outer = outer}
   local depth, other = 1, outer
   while other do
     if other.identity == entry.identity then errors.fail("'%s' includes itself", path) end

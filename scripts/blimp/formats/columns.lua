@@ -5,6 +5,8 @@ local text = require "blimp.text"
 
 local columns = {}
 
+local MOST_OTHERS = 1000 -- lines that are not rows, to look at
+
 ---@class Columns
 ---@field names string[] of the header, in lower case; empty without one
 ---@field rows string[][]
@@ -16,6 +18,7 @@ local columns = {}
 ---@return boolean
 local function is_comment(line)
   return line:find('^"?[*#%%]') ~= nil or line:find("^//") ~= nil or line:find("^;+ *%a") ~= nil
+    or line:sub(1, 16):lower():find('^"?sens factor') ~= nil -- of a calibration file
 end
 
 ---Splits a line into fields between separators, which may be in double quotes.
@@ -65,9 +68,7 @@ local SPLITTERS = {splitter(";"), splitter("\t"), splitter("|"), split_at_spaces
 ---@return boolean
 local function is_data(fields)
   local first = (fields[1] == "" or not numbers.is_number(fields[1]) and #fields > 2) and 2 or 1
-  if first == 2 and fields[1]:find("[ :=]") and not fields[1]:find("^%w+ %d+$") then
-    return false
-  end
+  if first == 2 and fields[1]:find("[:=]") then return false end
   return numbers.is_number(fields[first]) and numbers.is_number(fields[first + 1])
 end
 
@@ -135,14 +136,51 @@ local function find_mark(rows, first, last)
   end
 end
 
+---The header of a text's table, from a look at its start.
 ---@param content string
----@return boolean
-function columns.has_rows(content)
+---@return {names: string[]}? nil if it has no rows of numbers
+function columns.names_in(content)
+  local above = {}
   for number, line in text.lines(numbers.normalise(content:sub(1, 1 << 16))) do
-    if not is_comment(line) and splitter_for(line) then return true end
+    local split = not is_comment(line) and splitter_for(line)
+    if split then return {names = find_header(above, split, #split(line))} end
+    if line:find("%w") then above[#above + 1] = line end
     if number > 1000 then break end
   end
-  return false
+end
+
+---A line that is not a row may still have numbers in it. One that is like a row is refused.
+---@param data Columns
+---@param other {number: integer, line: string}
+---@param split fun(line: string): string[]
+local function account_for(data, other, split)
+  local fields, found = split(other.line), false
+  for _, field in ipairs(fields) do
+    found = found or numbers.is_number(field)
+  end
+  if not found then return end
+  local first = numbers.parse(fields[1], ".")
+  local adjoins = other.adjoins or other.number > data.lines[1]
+  local like_row = split ~= split_at_spaces
+    and (fields[1] == "" or #fields >= #data.rows[1] - 1 and #data.rows[1] > 2)
+  if
+    adjoins
+    and #fields <= #data.rows[1]
+    and (like_row or first and first < (numbers.parse(data.rows[1][1], ".") or math.huge))
+  then
+    errors.fail_at(
+      data.path,
+      other.number,
+      "expected a row of numbers, not %s",
+      errors.quote(other.line)
+    )
+  end
+  errors.warn(
+    "%s:%d: %s is not a row, and is skipped",
+    data.path,
+    other.number,
+    errors.quote(other.line)
+  )
 end
 
 ---@param content string
@@ -151,6 +189,7 @@ end
 function columns.read(content, path)
   local result, above = {rows = {}, lines = {}, path = path}, {}
   local split, stray
+  local others = {}
   for number, line in text.lines(numbers.normalise(content)) do
     local numeric = line:find('^"?[-+]?[.,]?%d') ~= nil
     local skipped = not numeric and (is_comment(line) or not line:find('[^;,"| \t]'))
@@ -169,22 +208,16 @@ function columns.read(content, path)
       result.rows[#result.rows + 1], result.lines[#result.rows + 1] = fields, number
     elseif fields then
       stray = stray or {number = number, line = line} -- harmless if no more rows follow
+      others[#others + 1] = {number = number, line = line}
     elseif not split and line:find("%w") then
       above[#above + 1] = line
-      result.last_above = {number = number, line = line}
+      if others[1] then others[#others].adjoins = false end
+      if not skipped then others[#others + 1] = {number = number, line = line, adjoins = true} end
     end
   end
   if not split then errors.fail_at(path, nil, "there are no rows of numbers") end
-  local last = result.last_above
-  if
-    last
-    and last.line:find("^[-+]?%d")
-    and numbers.is_number(split(last.line)[1])
-    and #split(last.line) <= #result.rows[1]
-    and (numbers.parse(split(last.line)[1], ".") or 0)
-      < (numbers.parse(result.rows[1][1], ".") or math.huge)
-  then
-    errors.fail_at(path, last.number, "expected a row of numbers, not %s", errors.quote(last.line))
+  for i = 1, math.min(#others, MOST_OTHERS) do
+    account_for(result, others[i], split)
   end
   result.names = find_header(above, split, #result.rows[1])
   result.mark = find_mark(result.rows, 1, math.maxinteger)

@@ -9,6 +9,43 @@ local curve = {}
 ---@field levels number[] dB
 ---@field rounded? boolean its points are the bands of a graphic equaliser
 
+local SLACK = 0.1 -- of its frequency, by which a point traced from a picture may step back
+
+---@param data Columns
+---@return integer
+local function frequency_column(data)
+  local named = columns.find(data, "^fr[eé]+q", "hz", "^cent[re][er]", "^fc?$", "^fc?%A")
+  if named or not (data.names[1] and data.rows[2]) then return named or 1 end
+  local first = tonumber(data.rows[1][1])
+  if
+    first
+    and first <= 1
+    and tonumber(data.rows[2][1]) == first + 1
+    and not data.names[1]:find("^x")
+  then
+    errors.fail_at(
+      data.path,
+      nil,
+      "%s counts the rows, and no column is named as the frequency",
+      errors.quote(data.names[1])
+    )
+  end
+  return 1
+end
+
+---@param data Columns
+---@return integer[]? columns of the left and the right
+local function stereo_columns(data)
+  local left, right
+  for column, name in ipairs(data.names) do
+    if not (name:find("phase") or name:find("deg")) then
+      left = left or (name:find("left") or name:find("%f[%w]l%f[%W]")) and column
+      right = right or (name:find("right") or name:find("%f[%w]r%f[%W]")) and column
+    end
+  end
+  return left and right and left ~= right and {left, right} or nil
+end
+
 ---@param data Columns
 ---@param wanted string|integer|nil
 ---@param frequency integer the column of those
@@ -37,11 +74,25 @@ local function level_column(data, wanted, frequency)
     "^level",
     "^ampl",
     "^raw%f[%W]",
-    "^db"
+    "^db",
+    "db",
+    "^resp"
   )
   if column then return column end
   if #data.rows[1] - frequency <= 2 then
-    return frequency == 2 and #data.rows[1] == 2 and 1 or frequency + 1
+    column = frequency == 2 and #data.rows[1] == 2 and 1 or frequency + 1
+    local name = data.names[column] or ""
+    if
+      not (
+        name:find("phase")
+        or name:find("deg")
+        or name:find("delay")
+        or name:find("^re%f[%A]")
+        or name:find("^real")
+      )
+    then
+      return column
+    end
   end
   errors.fail_at(
     data.path,
@@ -82,34 +133,99 @@ end
 ---@param levels number[]
 local function check_rows(data, frequencies, levels)
   local direction = frequencies[#frequencies] < frequencies[1] and -1 or 1
+  local furthest = frequencies[1]
   for i, frequency in ipairs(frequencies) do
     local problem = (frequency < 0 or frequency > 1e9) and "is out of range"
       or math.abs(levels[i]) > 1000 and ("has a level of %g, which cannot be decibels"):format(
         levels[i]
       )
-      or (frequency - (frequencies[i - 1] or frequency)) * direction < 0
-        and ("follows %g Hz; a file holds one curve, in order"):format(frequencies[i - 1])
+      or (furthest - frequency) * direction > SLACK * frequency
+        and ("follows %g Hz; a file holds one curve, in order"):format(furthest)
     if problem then errors.fail_at(data.path, data.lines[i], "%g Hz %s", frequency, problem) end
+    if (frequency - furthest) * direction > 0 then furthest = frequency end
   end
+end
+
+---@param data Columns
+---@param column integer
+---@return number[] dB
+local function levels_in(data, column)
+  local levels, name = columns.values(data, column, "a level"), data.names[column] or ""
+  local linear = name:find("%f[%a]lin%f[%A]")
+    or name:find("linear")
+    or name:find("ratio")
+    or name:find("%(pa%)")
+    or name:find("v/v")
+  for i, value in ipairs(linear and not name:find("db") and levels or {}) do
+    if value < 0 then
+      errors.fail_at(data.path, data.lines[i], "a linear magnitude cannot be %g", value)
+    end
+    levels[i] = math.max(20 * math.log(value, 10), -400)
+  end
+  return levels
+end
+
+---A table with a column of Q, or of bandwidth, has a filter in each row.
+---@param data Columns
+---@param frequencies number[]
+---@param gains number[]
+---@return PresetStep[]? nil if it is no such table
+local function as_filters(data, frequencies, gains)
+  local q, octaves =
+    columns.find(data, "^q$", "^q%A", "^quality"), columns.find(data, "^bw.*oct", "^bandwidth.*oct")
+  if not (q or octaves) then
+    if columns.find(data, "^bw", "^bandwidth") then
+      errors.fail_at(
+        data.path,
+        nil,
+        "a table of filters needs a column of Q, or of bandwidth in octaves"
+      )
+    end
+    return nil
+  end
+  local widths, types, steps =
+    columns.values(data, q or octaves, "a width"), columns.find(data, "type"), {}
+  for i, row in ipairs(data.rows) do
+    local values =
+      {frequency = frequencies[i], db = gains[i], [q and "q" or "octaves"] = widths[i]}
+    local code = types and (row[types] or ""):lower():gsub("[ _-]", "") or "pk"
+    local filter = errors.blame(
+      data.path,
+      data.lines[i],
+      require("blimp.formats.parametric").build,
+      code,
+      values,
+      "center"
+    )
+    steps[i] = {filter = filter, path = data.path, line = data.lines[i]}
+  end
+  return steps
 end
 
 ---@param content string
 ---@param path string
 ---@param column? string|integer the one with the level
----@return Curve
+---@return PresetStep[] one curve, one for each ear, or the filters of a table of them
 function curve.read(content, path, column)
   local data = columns.read(content, path)
-  local frequency = columns.find(data, "^fr[eé]+q", "hz") or 1
-  local level = level_column(data, column, frequency)
-  local frequencies, levels =
-    columns.values(data, frequency, "a frequency"), columns.values(data, level, "a level")
-  if (data.names[frequency] or ""):find("khz") then
-    for i, kilohertz in ipairs(frequencies) do
-      frequencies[i] = 1000 * kilohertz
-    end
+  local frequency = frequency_column(data)
+  local wanted = not column and stereo_columns(data) or {level_column(data, column, frequency)}
+  local frequencies, steps = columns.values(data, frequency, "a frequency"), {}
+  for i, kilohertz in ipairs((data.names[frequency] or ""):find("khz") and frequencies or {}) do
+    frequencies[i] = 1000 * kilohertz
   end
-  check_rows(data, frequencies, levels)
-  return curve.from_points(frequencies, levels)
+  for i, level in ipairs(wanted) do
+    local levels = levels_in(data, level)
+    local filters = not (column or wanted[2]) and as_filters(data, frequencies, levels)
+    if filters then return filters end
+    check_rows(data, frequencies, levels)
+    steps[i] = {
+      curve = curve.from_points(frequencies, levels),
+      path = path,
+      channels = wanted[2] and {({"L", "R"})[i]},
+    }
+  end
+  return steps
 end
 
 return curve

@@ -144,9 +144,7 @@ local COMMANDS = {
   },
   ["/cd"] = {
     1,
-    function(words, state)
-      state.folder = paths.join(state.folder, (words[1] or errors.fail("expected a folder")) .. "/")
-    end,
+    function(words, state) state.folder = (words[1] or errors.fail("expected a folder")) .. "/" end,
   },
   ["/impulse/read"] = {
     8,

@@ -7,6 +7,12 @@ local parametric = {}
 local TYPES = {
   pk = "peak",
   peq = "peak",
+  pa = "peak",
+  peak = "peak",
+  peaking = "peak",
+  bell = "peak",
+  lowshelf = "lowshelf",
+  highshelf = "highshelf",
   modal = "peak",
   lp = "lowpass",
   lpq = "lowpass",
@@ -71,6 +77,8 @@ end
 local function take_fields(text, mark)
   local values = {}
   text = text:gsub("(fc +%d%d?) (%d%d%d)%f[%D]", "%1%2")
+  -- In brackets is the same frequency, as a Behringer shows it.
+  text = text:gsub("%( *[%d.,]+k? *[-+] *%d+ *%)", " ")
   for _, field in ipairs(FIELDS) do
     text = text:gsub(field[2], function(numeral)
       local value = field[1] == "frequency" and parametric.frequency(numeral, mark)
@@ -84,7 +92,8 @@ local function take_fields(text, mark)
     errors.fail("%s is not understood in a filter", errors.quote(left:match("^.*[^ ]")))
   end
   values.frequency = values.kilohertz and 1000 * values.kilohertz or values.frequency
-  values.octaves = values.sixtieths and values.sixtieths / 60 or values.octaves
+  -- By REW's help, the bandwidth is the frequency times BW/60 times the root of 2.
+  values.q = values.sixtieths and 60 / (values.sixtieths * math.sqrt(2)) or values.q
   return values
 end
 
@@ -97,8 +106,7 @@ local function shape_shelf(filter, values, at_corner)
   local slope = values.slope and values.slope / 12
     or values.q and 1 / ((1 / values.q ^ 2 - 2) / (a + 1 / a) + 1)
     or DEFAULT_SLOPE
-  filter.q = values.q or 1 / math.sqrt((a + 1 / a) * (1 / slope - 1) + 2)
-  if filter.q ~= filter.q then errors.fail("the shelf's slope is too steep for its gain") end
+  filter.q = values.q or require("blimp.biquads").shelf_q(filter.db, slope)
   if at_corner then
     filter.frequency = filter.frequency
       * 10 ^ (math.abs(filter.db) / 80 / slope * (filter.type == "lowshelf" and 1 or -1))
@@ -113,6 +121,9 @@ function parametric.build(code, values, shelves)
   local kind = TYPES[code]
     or errors.fail("the filter type %s is not supported", errors.quote(code:upper()))
   local is_shelf = kind:find("shelf") ~= nil
+  for _, width in ipairs {"q", "octaves", "slope"} do
+    if values[width] == 0 then values[width] = nil end -- which asks for the default
+  end
   local filter = {
     type = kind,
     frequency = values.frequency or errors.fail("the filter has no frequency (Fc)"),
@@ -148,15 +159,38 @@ end
 ---@param text string what follows "Filter 1:", in lower case
 ---@param mark string? the file's decimal mark
 ---@param shelves string
+---@param equaliser? string that REW wrote it for, in lower case
 ---@return table? filter nil if it is off or unused
-function parametric.from_line(text, mark, shelves)
+function parametric.from_line(text, mark, shelves, equaliser)
   local switch, code, rest = text:gsub("\t", " "):match("^(%a+) *([%w_]*)(.*)$")
   if switch == "off" or switch == "on" and code == "none" then return nil end
-  if switch ~= "on" or code == "" then errors.fail("expected ON or OFF, and then a filter type") end
+  if switch ~= "on" or code == "" then
+    errors.fail("expected ON or OFF, and then a filter type")
+  end
   if rest:find("^ +q +fc") then
     code, rest = code .. "q", rest:gsub("^ +q", "")
   end
-  return parametric.build(code:gsub("_", ""), take_fields(rest, mark), shelves)
+  local values = take_fields(rest, mark)
+  if code == "bp" and values.db and (equaliser or ""):find("dcx") then code = "pk" end
+  if TYPES[code] == "peak" and values.db == 0 and values.q == 0 then return nil end
+  return parametric.build(code:gsub("_", ""), values, shelves)
+end
+
+---@param text string what follows "Filter 1:", in lower case
+---@return {b: number[], a: number[]}? nil unless it gives coefficients, and is on
+function parametric.coefficients(text)
+  if not text:find("^on%s+iir%f[%W]") then return nil end
+  local order, list = text:match("^on%s+iir%s+order%s*(%d%d?)%s+coefficients%s(.*)$")
+  if not order then errors.fail("expected, for one: IIR Order 1 Coefficients b0 b1 a0 a1") end
+  local values, count = {}, tonumber(order) + 1
+  for numeral in list:gmatch("%S+") do
+    values[#values + 1] = parametric.number(numeral)
+      or errors.fail("%s is not a number", errors.quote(numeral))
+  end
+  if #values ~= 2 * count then
+    errors.fail("order %s has %d coefficients, not %d", order, 2 * count, #values)
+  end
+  return {b = {table.unpack(values, 1, count)}, a = {table.unpack(values, count + 1)}}
 end
 
 ---@param line string a row of REW's table, in lower case

@@ -1,5 +1,6 @@
 -- Equalizer APO configurations, which AutoEq's presets are too, and REW's filter exports.
 local curve = require "blimp.formats.curve"
+local devices = require "blimp.formats.apo_devices"
 local errors = require "blimp.errors"
 local numbers = require "blimp.formats.numbers"
 local parametric = require "blimp.formats.parametric"
@@ -14,21 +15,36 @@ local MOST_STEPS, MOST_LINE = 2048, 1 << 21
 ---@class PresetStep
 ---@field path string
 ---@field line integer
----@field channels string[]? those selected; nil is all
+---@field channels string[]? those selected; nil is every real one
 ---@field db? number
 ---@field filter? table
 ---@field curve? Curve
 ---@field delay? {seconds: number?, samples: number?}
 ---@field ir? Buffer
+---@field iir? {b: number[], a: number[]}
+---@field copy? {target: string, [integer]: {channel: string, gain: number}}[]
 
 ---@class PresetReading
 ---@field steps PresetStep[]
 ---@field lines integer how many have been read, in all files
----@field shelves string
+---@field settings table of blimp.eq
 ---@field channels string[]?
 ---@field mark string?
+---@field device? string to act as; while that is not known, only Device and Include are read
+---@field devices string[] the values of the Device lines
+---@field elsewhere? boolean the present section is for another device
 
-local UNSUPPORTED = "copy stage if elseif else endif eval vstplugin loudnesscorrection"
+---Within one file.
+---@class PresetPlace
+---@field path string
+---@field line integer
+---@field names? string[] the columns of REW's table
+---@field begun? boolean there has been a command
+---@field equaliser? string that REW wrote it for
+---@field free_text? boolean REW's notes, or the measurement's name, may stand here
+---@field biquad? table<string, number> the one that is being read, of an export for miniDSP
+
+local UNSUPPORTED = "stage if elseif else endif eval"
 
 -- REW's own lines, between and after its filters.
 local REMARKS = {
@@ -42,7 +58,7 @@ local REMARKS = {
   "^crossover.filters",
 }
 
----@type table<string, fun(value: string, state: PresetReading): table?>
+---@type table<string, fun(value: string, state: PresetReading, place: PresetPlace): table?>
 local COMMANDS = {}
 
 ---@param value string
@@ -59,9 +75,60 @@ function COMMANDS.preamp(value)
   }
 end
 
-function COMMANDS.filter(value, state)
-  local filter = parametric.from_line(value:lower(), state.mark, state.shelves)
+function COMMANDS.filter(value, state, place)
+  local iir = parametric.coefficients(value:lower())
+  if iir then return {iir = iir} end
+  local filter =
+    parametric.from_line(value:lower(), state.mark, state.settings.shelves, place.equaliser)
   return filter and {filter = filter}
+end
+
+---@param term string as in 0.5*L, -6dB*L, L or 0
+---@return {channel: string, gain: number}?
+local function read_term(term)
+  local factor, channel = term:match("^(.+)%*([%w_]+)$")
+  if not factor and (term == "0" or term:find("[.,]")) then
+    if parametric.number(term) ~= 0 then
+      errors.fail(
+        "the constant %s would be an offset, which blimp does not add",
+        errors.quote(term)
+      )
+    end
+    return nil
+  end
+  local db = factor and quantity(factor, "db")
+  local gain = db and db <= 400 and 10 ^ (db / 20) or parametric.number(factor or "1")
+  channel = channel or term:match("^[%w_]+$")
+  if not (gain and channel) then
+    errors.fail("%s is not understood; expected, for one, L=0.5*L+-6dB*R", errors.quote(term))
+  end
+  return {channel = channel, gain = gain}
+end
+
+function COMMANDS.copy(value)
+  local assignments = {}
+  for word in value:upper():gsub(" *([=*+]) *", "%1"):gmatch("%S+") do
+    local target, sum = word:match("^([%w_]+)=(.+)$")
+    if not target then
+      errors.fail("%s is not understood; expected, for one, L=R", errors.quote(word))
+    end
+    assignments[#assignments + 1] = {target = target}
+    for term in sum:gmatch("[^+]+") do
+      assignments[#assignments][#assignments[#assignments] + 1] = read_term(term)
+    end
+  end
+  return assignments[1] and {copy = assignments}
+end
+
+function COMMANDS.vstplugin(value, state, place)
+  local library = value:match('^[Ll]ibrary +"([^"]*)"') or value:match("^[Ll]ibrary +(%S+)") or ""
+  local what = "the VST plug-in " .. errors.quote(library:match("[^\\/]*$"))
+  errors.unsupported(place.path, place.line, what, state.settings.skip_unsupported)
+end
+
+function COMMANDS.loudnesscorrection(value, state, place)
+  if value:lower():find("^state +0") then return end -- it is off
+  errors.unsupported(place.path, place.line, "LoudnessCorrection", state.settings.skip_unsupported)
 end
 
 function COMMANDS.graphiceq(value, state)
@@ -85,7 +152,7 @@ function COMMANDS.channel(value, state)
     names[#names + 1] = name
   end
   if not names[1] then errors.fail("expected channels, as in: Channel: L R") end
-  state.channels = not (" " .. table.concat(names, " ") .. " "):find(" ALL ") and names or nil
+  state.channels = (" " .. table.concat(names, " ") .. " "):find(" ALL ") and {"ALL"} or names
 end
 
 function COMMANDS.delay(value)
@@ -96,10 +163,9 @@ function COMMANDS.delay(value)
   return {delay = {seconds = milliseconds and milliseconds / 1000, samples = samples}}
 end
 
-function COMMANDS.device(value)
-  if value:lower() ~= "all" then
-    errors.fail("'Device' picks a Windows device; remove the line to apply what follows")
-  end
+function COMMANDS.device(value, state)
+  table.insert(state.devices, value)
+  state.elsewhere = state.device and not devices.matches(value, state.device)
 end
 
 ---Presets come from Windows, where a backslash separates folders and case does not matter. A
@@ -109,7 +175,11 @@ end
 local function file_named(value)
   local name = value:gsub('^"(.*)"$', "%1"):gsub("\\", "/")
   if name == "" then errors.fail("expected a file's name") end
-  return paths.ignoring_case(name:find("^%a:/") and paths.name(name) or name)
+  if not name:find("^%a:/") then return paths.ignoring_case(name) end
+  local within = name:match("/[Cc]onfig/(.+)$")
+  within = within and paths.ignoring_case(within)
+  return within and paths.stamp(paths.for_reading(within)) and within
+    or paths.ignoring_case(paths.name(name))
 end
 
 function COMMANDS.convolution(value)
@@ -119,7 +189,7 @@ end
 function COMMANDS.include(value, state)
   local path, channels, mark = paths.for_reading(file_named(value)), state.channels, state.mark
   preset.read_into(state, text.read(path), path)
-  state.channels, state.mark = channels, mark
+  state.channels, state.mark, state.elsewhere = channels, mark, nil
 end
 
 ---@param line string
@@ -141,12 +211,21 @@ local function table_header(line)
   return names
 end
 
+---A measurement's notes may name a device too.
+---@param line string
+---@return boolean
+local function is_windows_device(line)
+  return (line:lower():find("^device: *all$") or line:find("%b{}")) ~= nil
+end
+
 ---Whether a line is a preset's, and so the file is one.
 ---@param line string
 ---@return boolean
 function preset.recognises(line)
   local name = split_command(line)
-  return COMMANDS[name] ~= nil and name ~= "device"
+  return COMMANDS[name] ~= nil
+      and (name ~= "device" or is_windows_device(line))
+    or line:lower():find('^"?biquad%d+"?[,;]?$') ~= nil
     or table_header(line:lower()) ~= nil
     or line:lower():find("^filter settings") ~= nil
 end
@@ -158,6 +237,8 @@ local function is_title(line)
   local word = line:match("^%a*")
   return not (
     line:find("%f[%a]fc *%d")
+    or line:find("^filter *%d* +o[nf]f? ")
+    or line:find("%d *hz") and line:find("%d *db") and line:find("%f[%a]q *%d")
     or line:find("^%a+:? *[-+]?[%d.,]+ *db$")
     or line:find("^%a+:? *%d+ [-+%d.]+;")
     or COMMANDS[word] and word ~= "filter" and #line - #word < 16
@@ -165,36 +246,102 @@ local function is_title(line)
   )
 end
 
+local BIQUAD = {"b0", "b1", "b2", "a1", "a2"}
+
+---@param place PresetPlace
+---@return string? the first coefficient that its biquad still lacks
+local function lacking(place)
+  for _, name in ipairs(place.biquad and BIQUAD or {}) do
+    if not place.biquad[name] then return name end
+  end
+end
+
+---A line of REW's export for miniDSP, whose a1 and a2 are negated.
+---@param line string in lower case
+---@param place PresetPlace
+---@return table? step once a biquad is whole
+local function read_biquad(line, place)
+  local name, numeral = line:match("^([ab]%d) *= *(.-)[,; ]*$")
+  if not name then
+    if lacking(place) then errors.fail("the biquad before this one has no %s", lacking(place)) end
+    place.biquad, place.begun = {}, true
+    return nil
+  end
+  local c = place.biquad
+  local value = parametric.number(numeral)
+    or errors.fail("%s is not a number", errors.quote(numeral))
+  if name == "a0" and value == 1 then return nil end
+  if not c or c[name] or not name:find("^b[012]") and not name:find("^a[12]") then
+    errors.fail("expected biquad1, and then b0, b1, b2, a1 and a2, each once")
+  end
+  c[name] = value
+  return not lacking(place)
+      and {iir = {b = {c.b0, c.b1, c.b2}, a = {1, -c.a1, -c.a2}, exported = true}}
+    or nil
+end
+
+---@param line string
+---@param place PresetPlace
+local function read_other(line, place)
+  local lower = line:lower()
+  for _, remark in ipairs(REMARKS) do
+    if lower:find(remark) then
+      place.equaliser = lower:match("^equali[sz]er:(.*)") or place.equaliser
+      place.free_text = lower:find("^notes:") or lower:find("^equali") or lower:find("^averages")
+      return
+    end
+  end
+  if not lower:find("%w") then return end
+  if place.begun and not place.free_text or not is_title(lower) then
+    errors.fail("%s is not understood", errors.quote(line))
+  end
+  if lower:find("%d") and not place.free_text then
+    errors.warn("%s:%d: %s is taken for a title", place.path, place.line, errors.quote(line))
+  end
+end
+
 ---@param line string
 ---@param state PresetReading
----@param place {names: string[]?, begun: boolean?} within this file
+---@param place PresetPlace
 ---@return table? step
 local function read_line(line, state, place)
   local name, value = split_command(line)
+  if state.elsewhere and name ~= "device" then return nil end
   if COMMANDS[name] then
-    place.begun = true
-    local is_path = name == "include" or name == "convolution"
+    place.begun, place.free_text = true, nil
+    local as_written = name == "include"
+      or name == "convolution"
+      or name == "device"
+      or name == "vstplugin"
     return COMMANDS[name](
-      is_path and value or text.trim(numbers.normalise(value:match("^[^#]*"))),
-      state
+      as_written and value
+        or text.trim(numbers.normalise(value:match("^[^#]*"):gsub("%s//.*", ""))),
+      state,
+      place
     )
   end
   local lower = numbers.normalise(line):lower()
+  local bare = lower:gsub('"', "")
   if name and (" " .. UNSUPPORTED .. " "):find(" " .. name .. " ", 1, true) then
     errors.fail("Equalizer APO's '%s' is not supported", line:match("^%a+"))
+  elseif bare:find("^biquad%d+[,;]?$") or bare:find("^[ab]%d *=") then
+    return read_biquad(bare, place)
   elseif table_header(lower) then
-    place.names, place.begun = table_header(lower), true
+    place.names, place.begun, place.free_text = table_header(lower), true, nil
   elseif place.names and lower:find('^"?%d') then
-    local filter = parametric.from_row(lower, place.names, state.mark, state.shelves)
+    local filter = parametric.from_row(lower, place.names, state.mark, state.settings.shelves)
     return filter and {filter = filter}
   else
-    for _, remark in ipairs(REMARKS) do
-      if lower:find(remark) then return nil end
-    end
-    if lower:find("%w") and (place.begun or not is_title(lower)) then
-      errors.fail("%s is not understood", errors.quote(line))
-    end
+    read_other(numbers.normalise(line), place)
   end
+end
+
+---While the device is not known: any fault is left for when it is.
+---@param line string
+---@param state PresetReading
+local function look_for_devices(line, state)
+  local name, value = split_command(line)
+  if name == "device" or name == "include" then pcall(COMMANDS[name], value, state) end
 end
 
 ---The decimal mark of the gains, which never have thousands.
@@ -213,7 +360,7 @@ end
 ---@param path string
 function preset.read_into(state, content, path)
   local _ <close> = paths.enter(path)
-  local place = {}
+  local place = {path = path}
   state.mark = find_mark(content)
   for number, line in text.lines(content) do
     state.lines = state.lines + 1
@@ -226,22 +373,48 @@ function preset.read_into(state, content, path)
         20 * MOST_STEPS
       )
     end
-    local step = not line:find("^[#*]")
-      and errors.blame(path, number, read_line, line, state, place)
+    place.line = number
+    local step = not (line:find("^[#*;]") or line:find("^//"))
+      and errors.blame(
+        path,
+        number,
+        state.device and read_line or look_for_devices,
+        line,
+        state,
+        place
+      )
     if step then
       step.path, step.line, step.channels = path, number, state.channels
       state.steps[#state.steps + 1] = step
     end
   end
+  if lacking(place) then
+    errors.fail_at(path, place.line, "the last biquad has no %s", lacking(place))
+  end
 end
 
 ---@param content string
 ---@param path string
----@param shelves string "center" or "corner"
+---@param settings table of blimp.eq
 ---@return PresetStep[]
-function preset.read(content, path, shelves)
-  local state = {steps = {}, lines = 0, shelves = shelves}
+function preset.read(content, path, settings)
+  local survey = {steps = {}, lines = 0, settings = settings, devices = {}}
+  preset.read_into(survey, content, path)
+  local device =
+    devices.choose(survey.devices, settings.apo_device and tostring(settings.apo_device), path)
+  local state = {steps = {}, lines = 0, settings = settings, devices = {}, device = device}
   preset.read_into(state, content, path)
+  for _, step in ipairs(settings.ir_rate and {} or state.steps) do
+    if step.iir and step.iir.exported and step.iir.a[2] ~= 0 then
+      errors.warn(
+        "%s does not say what rate its biquads are for, so they run as they are at %g Hz; if that "
+          .. "is not theirs, give 'ir_rate' (--ir-rate)",
+        path,
+        settings.rate
+      )
+      break
+    end
+  end
   return state.steps
 end
 
