@@ -26,18 +26,25 @@ local RULES = {
   core.ranged("rate", {"ir_rate"}),
   {"direction", type = "table"},
   {"measurement"},
+  {"apo_device"},
+  {"skip_unsupported", type = "boolean"},
+  {"speakers"},
   core.ranged("time_limit", {"time_limit"}),
 }
 
--- The options that each kind of file takes, beside `rate` and `channels`.
+-- The options that each kind of file takes, beside `rate`, `channels` and `speakers`.
 local EQ_OPTIONS = "analog column invert max_boost normalize phase shelves smoothing taps"
+local PRESET_OPTIONS = "apo_device ir_rate skip_unsupported speakers"
 local TAKES = {
   ["impulse response"] = "layout precision",
   ["SOFA file"] = "layout precision direction measurement",
   ["list of coefficients"] = "precision ir_format ir_rate",
   ["jconvolver configuration"] = "precision",
+  ["impulse response in text"] = "layout precision ir_rate",
+  ["CamillaDSP configuration"] = "precision skip_unsupported",
+  ["BruteFIR configuration"] = "precision skip_unsupported",
   ["Lua configuration"] = "time_limit",
-  ["equaliser preset"] = EQ_OPTIONS,
+  ["equaliser preset"] = EQ_OPTIONS .. " " .. PRESET_OPTIONS,
   ["response curve"] = EQ_OPTIONS,
 }
 
@@ -65,7 +72,7 @@ local function fan_out(processor, channels)
   for input = 1, processor:inputs() do
     rows[input] = {1}
   end
-  return blimp.chain {blimp.matrix {rows = rows}, processor}
+  return blimp.chain {blimp.matrix {rows = rows, rate = processor:rate()}, processor}
 end
 
 ---@param path string
@@ -100,6 +107,7 @@ READERS["impulse response"] = function(file, settings)
 end
 
 READERS["SOFA file"] = function(file, settings)
+  if settings.rate == "own" then blimp.rate = core.sofa_rate(file.path) end
   return blimp.convolver {
     ir = file.name,
     layout = settings.layout,
@@ -128,9 +136,27 @@ READERS["list of coefficients"] = function(file, settings)
       settings
     )
   end
-  local ir, problem, line =
-    core.parse_samples(require("blimp.formats.numbers").normalise(file.content), rate)
-  return convolver(file.path, ir or errors.fail_at(file.path, line, "%s", problem), rate, settings)
+  return convolver(
+    file.path,
+    require("blimp.formats.coefficients").parse(file.content, file.path, rate),
+    rate,
+    settings
+  )
+end
+
+READERS["impulse response in text"] = function(file, settings)
+  local ir =
+    require("blimp.formats.coefficients").read_timed(file.content, file.path, settings.ir_rate)
+  return convolver(file.path, ir, ir:rate(), settings)
+end
+
+for name, module in pairs {CamillaDSP = "camilladsp", BruteFIR = "brutefir"} do
+  READERS[name .. " configuration"] = function(file, settings)
+    return fan_out(
+      require("blimp.formats." .. module).read(file.content, file.path, settings),
+      settings.channels
+    )
+  end
 end
 
 READERS["jconvolver configuration"] = function(file, settings)
@@ -157,8 +183,8 @@ READERS["Lua configuration"] = function(file, settings)
 end
 
 READERS["equaliser preset"] = function(file, settings)
-  local given = {file = file.name, channels = settings.channels ~= 1 and settings.channels or nil}
-  for name in EQ_OPTIONS:gmatch("%S+") do
+  local given = {file = file.name, channels = settings.channels}
+  for name in (EQ_OPTIONS .. " " .. PRESET_OPTIONS):gmatch("%S+") do
     given[name] = settings[name]
   end
   return fan_out(blimp.eq(given), settings.channels)
@@ -178,13 +204,17 @@ local function identify(file, settings)
     if SOUND_MARKS[start:sub(1, 4)] then return "impulse response" end
     if start:sub(1, 4) == "\137HDF" then return "SOFA file" end
     if not text.decode(start) then
+      require("blimp.formats.foreign").refuse(start, file.path)
       return pcall(function() core.open_sound(file.name):close() end) and "impulse response"
         or "list of coefficients"
     end
   end
   file.content = text.read(file.path)
-  return settings.ir_rate and "list of coefficients"
-    or require("blimp.formats.identify")(file.content, file.path)
+  local told, kind = pcall(require "blimp.formats.identify", file.content, file.path)
+  if settings.ir_rate and not (told and TAKES[kind]:find("ir_rate")) then
+    return "list of coefficients"
+  end
+  return told and kind or error(kind, 0)
 end
 
 ---@param text string
@@ -203,7 +233,7 @@ function loading.load(name, given)
     {name = name, path = paths.for_reading(options.check(name, {"path", type = "string"}))}
   local kind = identify(file, settings)
   for option in pairs(settings) do
-    if not ("rate channels " .. TAKES[kind]):find(option, 1, true) then
+    if not ("rate channels speakers " .. TAKES[kind]):find(option, 1, true) then
       errors.fail_at(file.path, nil, "the option '%s' does not apply to this %s", option, kind)
     end
   end

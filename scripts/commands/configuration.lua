@@ -33,7 +33,12 @@ local LOAD_FLAGS = {
     choices = core.FORMATS,
     help = "of a headerless response",
   },
-  core.ranged("rate", {"ir-rate", value = "HZ", help = "of a headerless or text response"}),
+  core.ranged(
+    "rate",
+    {"ir-rate", value = "HZ", help = "of a headerless or text response, or of biquads"}
+  ),
+  {"apo-device", value = "NAME", help = "whose sections of an Equalizer APO configuration apply"},
+  {"skip-unsupported", help = "go on without a VST plug-in, a compressor and the like"},
   {"azimuth", value = "DEGREES", low = -360, high = 360, help = "of the response in a SOFA file"},
   core.ranged("elevation", {"elevation", value = "DEGREES", help = "likewise"}),
   {"normalize", help = "bring a curve to 0 dB at 1 kHz"},
@@ -70,7 +75,7 @@ end
 ---@return Processor
 ---@return string kind
 function configuration.load(path, flags, rate, channels)
-  local options = {rate = rate or "own", channels = channels}
+  local options = {rate = rate or "own", channels = channels, speakers = flags.speakers_of_input}
   for _, flag in ipairs(LOAD_FLAGS) do
     local name = flag[1]:gsub("-", "_")
     options[name] = flags[name]
@@ -103,6 +108,7 @@ end
 
 ---@param db number a peak gain
 ---@param frequency number
+---@return boolean whether it did
 function configuration.warn_of_gain(db, frequency)
   if db > 0.05 then
     arguments.tell(
@@ -113,6 +119,7 @@ function configuration.warn_of_gain(db, frequency)
       -math.ceil(db * 10) / 10
     )
   end
+  return db > 0.05
 end
 
 ---@param clipped integer

@@ -22,32 +22,63 @@ local function looks_like_lua(line)
   ) ~= nil
 end
 
+local CAMILLA_SECTIONS = {devices = true, filters = true, mixers = true, pipeline = true}
+
+---@param line string
+---@return string? kind of a program's configuration, that only it would have such a line
+local function kind_of_line(line)
+  local section = line:match("^(%l+): *$")
+    or line:match("^(%l+): *[#{[]")
+    or line:match('^{? *"(%l+)" *: *[{[]')
+  if CAMILLA_SECTIONS[section] then return "CamillaDSP configuration" end
+  if
+    line:find("^filter_length: *%d")
+    or line:find("^sampling_rate: *%d+ *;")
+    or line:find('^coeff +["%d][^=(]*{ *%l*:?') and not line:find("=")
+    or line:find('^%l+put +["%d][^=(]*{[^=]*$')
+  then
+    return "BruteFIR configuration"
+  end
+  return (line:lower():find("^/convolver/") or line:lower():find("^/impulse/"))
+      and "jconvolver configuration"
+    or nil
+end
+
 ---@param content string
 ---@param path string
 ---@return string kind
 return function(content, path)
   if is_valid_lua(content) then return "Lua configuration" end
+  require("blimp.formats.foreign").refuse(content, path)
   local preset, numbers = require "blimp.formats.preset", require "blimp.formats.numbers"
-  local lua, lone_numbers, empty, seen = false, 0, true, 0
+  local coefficients, columns =
+    require "blimp.formats.coefficients", require "blimp.formats.columns"
+  if coefficients.is_from_rew(content) then return "impulse response in text" end
+  local lua, lone_numbers, empty, seen, switched_off = false, 0, true, 0, nil
   for _, line in text.lines(content) do
     line, empty, seen = line:sub(1, 400), false, seen + 1
-    if line:lower():find("^/convolver/") or line:lower():find("^/impulse/") then
-      return "jconvolver configuration"
-    end
+    if kind_of_line(line) then return kind_of_line(line) end
     if not lua and preset.recognises(line) then return "equaliser preset" end
     lua = lua or not line:find('^["#*]') and looks_like_lua(line)
+    local remark = line:match("^#+ *(.*)")
+    if not remark then switched_off = false end
+    if switched_off == nil and preset.recognises(remark) then switched_off = true end
     if numbers.parse(line, ".") or line:find("^%-?0,%d+$") then lone_numbers = lone_numbers + 1 end
     if seen == 1000 then break end
   end
   if lua then return "Lua configuration" end
+  if switched_off then return "equaliser preset" end
   if lone_numbers > seen / 2 then return "list of coefficients" end
-  if require("blimp.formats.columns").has_rows(content) then return "response curve" end
+  local names = columns.names_in(content)
+  if names then
+    return coefficients.time_column(names) and "impulse response in text" or "response curve"
+  end
   if load(content, "=", "t", {}) and not empty then return "Lua configuration" end
   errors.fail_at(
     path,
     nil,
     empty and "the file is empty"
-      or "this is not a Lua configuration, a sound file, a "
-        .. "jconvolver configuration, an equaliser preset or a response curve"
+      or "this is not a Lua configuration, a sound file, an equaliser preset, a response curve, "
+        .. "or a configuration for CamillaDSP, BruteFIR or jconvolver"
   )
 end
