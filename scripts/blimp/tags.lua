@@ -51,7 +51,7 @@ end
 ---@param size integer
 ---@return string
 local function take(file, size)
-  return assert(size <= MOST_BYTES and file:read(size), "the tags are cut short")
+  return size <= MOST_BYTES and file:read(size) or error("the tags are cut short")
 end
 
 ---@type table<string, fun(file: file*, found: Tags)> by a file's first bytes, which have been read

@@ -29,8 +29,8 @@ local function usage()
   end
   lines[#lines + 1] = [[
 
-A CONFIG is a Lua file that returns a processor, a sound file holding an impulse response, a
-jconvolver configuration, an equaliser preset or a frequency-response curve.
+A CONFIG is a Lua file that returns a processor, a sound file holding an impulse response, an
+equaliser preset, a frequency-response curve, or a file of CamillaDSP's, BruteFIR's or jconvolver's.
 BLIMP_SIMD=scalar|avx2|avx512 and BLIMP_THREADS=N override the automatic choices.
 Exit status: 0 done, 1 failed, 2 bad usage.]]
   return table.concat(lines, "\n")
