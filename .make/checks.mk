@@ -79,7 +79,7 @@ bench:
 	@$(MAKE) $(PARALLEL) program $(BENCHES)
 	@BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/bench/run.lua $(ONLY)
 
-PARSERS ?= text preset curve jconvolver array coefficients sound
+PARSERS ?= text preset curve jconvolver camilladsp brutefir impulse array coefficients sound tags
 FUZZ_SECONDS ?= 600
 
 fuzz:

@@ -12,11 +12,15 @@ function PARSERS.text(content, path)
 end
 
 function PARSERS.preset(content, path)
-  require("blimp.formats.preset").read(content, path, "center")
+  require("blimp.formats.preset").read(
+    content,
+    path,
+    {shelves = "center", rate = 48000, ir_rate = 48000}
+  )
 end
 
 function PARSERS.curve(content, path)
-  local curve = require("blimp.formats.curve").read(content, path)
+  local curve = require("blimp.formats.curve").read(content, path)[1].curve or {frequencies = {}}
   for i, frequency in ipairs(curve.frequencies) do
     assert(frequency >= (curve.frequencies[i - 1] or 0) and math.abs(curve.levels[i]) < math.huge)
   end
@@ -24,6 +28,23 @@ end
 
 function PARSERS.jconvolver(content, path)
   require("blimp.formats.jconvolver").read(content, path):close()
+end
+
+function PARSERS.camilladsp(content, path)
+  require("blimp.formats.camilladsp").read(content, path, {rate = "own"}):close()
+end
+
+function PARSERS.brutefir(content, path)
+  require("blimp.formats.brutefir").read(content, path, {rate = "own"}):close()
+end
+
+function PARSERS.impulse(content, path)
+  require("blimp.formats.coefficients").read_timed(content, path):close()
+end
+
+function PARSERS.tags(_, path)
+  local found = require("blimp.tags").read(path)
+  require("blimp.formats.id3").compose(found.comments, found.pictures)
 end
 
 function PARSERS.array(content, path)
@@ -41,16 +62,20 @@ function PARSERS.sound(_, path)
   blimp.read(path):close()
 end
 
+local BINARY = {sound = true, tags = true}
+local ENTERS = {preset = true, jconvolver = true, camilladsp = true, brutefir = true}
+
 return function(name, folder)
   local parse, path = PARSERS[name], folder .. "/input"
   blimp.write(folder .. "/ir.wav", blimp.buffer {data = {{1, 0.5, 0.25}, {0, 1, 0}}})
   core.write_file(folder .. "/other.txt", "Preamp: -1 dB\n")
+  core.write_file(folder .. "/taps.txt", "0.5\n0.25\n")
   return function(bytes)
     local file = assert(io.open(path, "wb"))
     file:write(bytes):close()
-    local content = name == "sound" or text.decode(bytes)
+    local content = BINARY[name] or text.decode(bytes)
     if not content then return end
-    local _ <close> = name ~= "preset" and name ~= "jconvolver" and paths.enter(path) or nil
+    local _ <close> = not ENTERS[name] and paths.enter(path) or nil
     local ok, problem = pcall(parse, content, path)
     local internal = not ok and problem:find("%[blimp%]/[%w/]+%.lua:%d+:")
     if not ok and (internal or not problem:find(folder, 1, true)) then error(problem, 0) end
