@@ -38,7 +38,9 @@ end
 
 function Tokens:skip_space()
   while true do
-    local space = self.content:match("^%s+", self.at) or self.content:match("^#[^\n]*", self.at)
+    local space = self.content:match("^%s+", self.at)
+      or self.content:match("^#[^\n]*", self.at)
+      or self.content:match("^\u{A0}", self.at)
     if not space then return end
     self.at, self.line = self.at + #space, self.line + select(2, space:gsub("\n", ""))
   end
@@ -65,6 +67,7 @@ function Tokens:advance()
     or content:match("^[%a_][%w_]*:?", at)
     or content:match("^[-+]?[%d.]+[eE][-+]?%d+", at)
     or content:match("^[-+]?[%d.]+", at)
+    or content:match("^[\x80-\xFF]+", at)
     or content:sub(at, at)
   self.at, self.kind, self.value = at + #text, "value", tonumber(text)
   if text:find('^"') then

@@ -96,7 +96,7 @@ end
 ---@param path string
 ---@return Buffer
 local function from_rew(content, path)
-  local header, samples = content:match("^(.-\n%* *Data start[^\n]*\n)(.*)$")
+  local header, samples = content:gsub("\u{A0}", " "):match("^(.-\n%* *Data start[^\n]*\n)(.*)$")
   if not header then errors.fail_at(path, nil, "the line '* Data start' is missing") end
   local function field(name)
     local numeral = header:match("\n *([-+%d.,eE]+) *// *" .. name)
@@ -181,7 +181,12 @@ function coefficients.read_timed(content, path, rate)
       and not name:find("^index")
       and not name:find("^sample$")
     then
-      channels[#channels + 1] = columns.values(data, column, "a sample")
+      local is_left = name:find("^left") or name == "l"
+      table.insert(
+        channels,
+        is_left and 1 or #channels + 1,
+        columns.values(data, column, "a sample")
+      )
     end
   end
   rate = rate_from_times(data, time, rate)

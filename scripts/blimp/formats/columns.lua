@@ -14,9 +14,17 @@ local MOST_OTHERS = 1000 -- lines that are not rows, to look at
 ---@field mark string the decimal mark
 ---@field path string
 
+---Whether its first cell is a spreadsheet's error, as #DIV/0!, and so no comment.
+---@param line string
+---@return boolean
+function columns.starts_with_error(line)
+  return (line:find('^"?#[%u/0]+[!?]') or line:find('^"?#N/A')) ~= nil
+end
+
 ---@param line string
 ---@return boolean
 local function is_comment(line)
+  if columns.starts_with_error(line) then return false end
   return line:find('^"?[*#%%]') ~= nil or line:find("^//") ~= nil or line:find("^;+ *%a") ~= nil
     or line:sub(1, 16):lower():find('^"?sens factor') ~= nil -- of a calibration file
 end
@@ -84,7 +92,7 @@ local function splitter_for(line)
   end
 end
 
-local UNITS = " hz khz db deg degrees ° rad radians m cm mm "
+local UNITS = " hz khz db deg degrees ° rad radians m cm mm s ms us µs "
 
 ---Joins a row of nothing but units to the names above it.
 ---@param units string[]
@@ -161,7 +169,7 @@ local function account_for(data, other, split)
   if not found then return end
   local first = numbers.parse(fields[1], ".")
   local adjoins = other.adjoins or other.number > data.lines[1]
-  local like_row = split ~= split_at_spaces
+  local like_row = columns.starts_with_error(other.line) or split ~= split_at_spaces
     and (fields[1] == "" or #fields >= #data.rows[1] - 1 and #data.rows[1] > 2)
   if
     adjoins
