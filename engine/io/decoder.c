@@ -17,7 +17,8 @@ static SNDFILE *open_view(blimp_view *view, SF_INFO *info) {
   SNDFILE *file = blimp_view_open(view, info);
   if (file) return file;
   if (view->bytes->error) return blimp_fail_null("%s", strerror(view->bytes->error));
-  if (blimp_bytes_match(view->bytes, 4, "ftyp") || blimp_bytes_match(view->bytes, 28, "\177FLAC") ||
+  if (blimp_bytes_match(view->bytes, 4, "ftyp") || blimp_bytes_match(view->bytes, 0, "wvpk") ||
+      blimp_bytes_match(view->bytes, 0, "MAC ") || blimp_bytes_match(view->bytes, 28, "\177FLAC") ||
       sf_error(NULL) == SF_ERR_UNSUPPORTED_ENCODING)
     return blimp_fail_null(
         "libsndfile does not know its encoding; pipe it through ffmpeg -i FILE -f wav -");

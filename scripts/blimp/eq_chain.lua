@@ -120,7 +120,8 @@ local function selected(step, names)
   local chosen, all =
     {}, not step.channels and names.count or step.channels[1] == "ALL" and names.width
   for _, name in ipairs(all and {} or step.channels) do
-    chosen[errors.blame(step.path, step.line, names.find, names, name) or 0] = true
+    local place = step.channels.line and step.channels or step
+    chosen[errors.blame(place.path, place.line, names.find, names, name) or 0] = true
   end
   local list = {}
   for channel = 1, names.width do

@@ -13,6 +13,7 @@ local STALE =
 ---@class Tags
 ---@field comments string[]
 ---@field pictures string[]
+---@field cued? boolean it has a FLAC cue sheet
 
 local BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
@@ -65,6 +66,7 @@ function READERS.fLaC(file, found)
     elseif kind & 127 == 6 then
       table.insert(found.pictures, take(file, size))
     else
+      found.cued = found.cued or kind & 127 == 5
       file:seek("cur", size)
     end
     if kind > 127 then return end
@@ -105,13 +107,42 @@ local function chunks(order)
       local header = file:read(8)
       if not header or #header < 8 then return end
       local name, size = string.unpack(order .. "c4I4", header)
-      if name:lower() == "id3 " then return read_id3(file, found) end
-      file:seek("cur", size + size % 2)
+      if name:lower() == "id3 " then
+        found.comments = {}
+        return read_id3(file, found)
+      end
+      local following = file:seek() + size + size % 2
+      -- libsndfile knows the rest of an INFO list, but not ffmpeg's name for this.
+      local track = name == "LIST"
+        and size < 1 << 16
+        and take(file, size):match("^INFO.-IPRT....([%d/]+)")
+      if track then table.insert(found.comments, "TRACKNUMBER=" .. track) end
+      file:seek("set", following)
     end
   end
 end
 
 READERS.RIFF, READERS.FORM = chunks "<", chunks ">"
+
+local CAF_NAMES = {TRACK = "TRACKNUMBER", YEAR = "DATE", COMMENTS = "COMMENT"}
+
+function READERS.caff(file, found)
+  file:seek("set", 8)
+  for _ = 1, MOST_PARTS do
+    local header = file:read(12)
+    if not header or #header < 12 then return end
+    local kind, size = string.unpack(">c4i8", header)
+    if size < 0 then return end
+    if kind == "info" then
+      for name, value in take(file, size):sub(5):gmatch("([^\0]+)\0([^\0]*)\0") do
+        name = name:upper():gsub("[ _]", "")
+        table.insert(found.comments, (CAF_NAMES[name] or name) .. "=" .. value)
+      end
+      return
+    end
+    file:seek("cur", size)
+  end
+end
 
 ---@param path string of an ordinary file
 ---@return Tags found
@@ -152,6 +183,9 @@ function tags.of_sound(sound)
     found, whole = tags.read(info.path)
   end
   if not whole then errors.warn("the tags of '%s' are damaged, so some are left out", info.path) end
+  if found.cued then
+    errors.warn("the cue sheet of '%s' is left out; metaflac can export and import it", info.path)
+  end
   local comments, named = {}, {}
   for _, comment in ipairs(found.comments) do
     if not is_stale(comment) then comments[#comments + 1] = comment end

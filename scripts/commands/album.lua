@@ -9,7 +9,8 @@ local album = {}
 
 -- What counts as sound in a folder. Those that cannot be read are reported, not passed over.
 local LOSSLESS = " wav rf64 flac aiff aif aifc caf amb "
-local SOUNDS = LOSSLESS .. "w64 au snd ogg oga opus mp2 mp3 m4a aac alac wma ape wv dsf dff mka "
+local SOUNDS = LOSSLESS
+  .. "w64 au snd ogg oga opus mp2 mp3 m4a aac alac wma ape wv dsf dff mka ac3 dts eac3 mpc tta "
 
 ---@class Track
 ---@field input string
@@ -189,6 +190,9 @@ end
 ---@param flags table<string, any>
 ---@return integer status
 function album.run(treatment, inputs, flags)
+  if is_among(flags.out, SOUNDS) and not core.stat(flags.out) then
+    arguments.misuse("--out takes a folder; for one file: blimp apply CONFIG IN %s", flags.out)
+  end
   local tracks = list_tracks(inputs, flags)
   check_outputs(tracks, flags.overwrite)
   prepare(treatment, tracks)

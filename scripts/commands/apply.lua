@@ -2,6 +2,7 @@ local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.arguments"
 local configuration = require "blimp.commands.configuration"
+local paths = require "blimp.paths"
 
 ---@type Command
 local apply = {
@@ -17,7 +18,7 @@ local apply = {
       choices = {"wav", "flac", "aiff", "caf", "ogg"},
       help = "of those (default: as IN, or flac)",
     },
-    {"overwrite", help = "let a result in that folder replace an input"},
+    {"overwrite", help = "let a result replace its input, or another track"},
     {"format", value = "NAME", choices = core.FORMATS, help = "of the output's samples"},
     {"dither", help = "add triangular dither before rounding to that format"},
     configuration.DB,
@@ -127,7 +128,8 @@ function Treatment:render(path, output, gain)
   local chain, flags = self:chain_for(input:info()), self.flags
   local report = blimp.render {
     input = input,
-    chain = gain and blimp.chain {chain, blimp.gain {gain = gain, rate = chain:rate()}} or chain,
+    chain = gain and blimp.chain {chain, blimp.gain {gain = gain, rate = chain:rate()}}
+      or chain,
     output = output,
     format = flags.format,
     dither = flags.dither,
@@ -136,6 +138,58 @@ function Treatment:render(path, output, gain)
     tail = not flags.no_tail,
   }
   configuration.warn_of_clipped(report.clipped)
+end
+
+---Whether OUT looks like the second of two tracks, as `*.flac` gives them when --out is forgotten.
+---@param input string
+---@param output string
+---@return boolean
+local function is_another_track(input, output)
+  local function tags_of(path)
+    local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
+    local found = sound:info().tags
+    for _, comment in ipairs(require("blimp.tags").read(path).comments) do
+      found.TRACKNUMBER = comment:upper():match("^TRACKNUMBER=(.*)") or found.TRACKNUMBER
+    end
+    return found
+  end
+  local known, theirs = pcall(tags_of, output)
+  if not (known and theirs.TITLE) or paths.folder(input) ~= paths.folder(output) then
+    return false
+  end
+  local name, track = paths.name(output), tonumber((theirs.TRACKNUMBER or ""):match("%d+") or "")
+  local self_named = name:find(theirs.TITLE, 1, true)
+    or track and tonumber(name:match("^%d+") or "") == track
+  local read, ours = pcall(tags_of, input)
+  return self_named and read and ours.TITLE ~= nil and ours.TITLE ~= theirs.TITLE or false
+end
+
+---@param operands string[]
+---@param flags table<string, any>
+local function check_pair(operands, flags)
+  if #operands ~= 3 then
+    arguments.misuse("usage: blimp apply CONFIG IN OUT, or blimp apply CONFIG IN... --out FOLDER")
+  end
+  if flags.type then
+    arguments.misuse("--type goes with --out; OUT's extension gives its type, and - is a WAV")
+  end
+  for i = 2, 3 do
+    if (core.stat(operands[i]) or {}).kind == "folder" then
+      error(
+        ("'%s' is a directory; for folders: blimp apply CONFIG IN... --out FOLDER"):format(
+          operands[i]
+        ),
+        0
+      )
+    end
+  end
+  if not flags.overwrite and is_another_track(operands[2], operands[3]) then
+    arguments.misuse(
+      "'%s' is another track, which would be lost. For both, add --out FOLDER; to replace it, "
+        .. "--overwrite",
+      operands[3]
+    )
+  end
 end
 
 ---@param operands string[]
@@ -147,9 +201,7 @@ function apply.run(operands, flags)
   if flags.out then
     return require("blimp.commands.album").run(treatment, {table.unpack(operands, 2)}, flags)
   end
-  if #operands ~= 3 or flags.type or flags.overwrite then
-    arguments.misuse("usage: blimp apply CONFIG IN OUT, or blimp apply CONFIG IN... --out FOLDER")
-  end
+  check_pair(operands, flags)
   treatment:render(
     operands[2],
     operands[3],

@@ -201,6 +201,24 @@ describe("a written file", function()
     check.fails(function() blimp.write(folder .. "b.amb", check.noise(100, 4)) end, "B-format")
   end)
 
+  it("keeps the track's number from a WAV or CAF, and does not replace the next track", function()
+    local folder = tones(2)
+    run(
+      folder,
+      [[for n in 1 2; do tags=(-metadata title=Song$n -metadata track=$n)
+      ffmpeg -v error -i in.wav "${tags[@]}" 0$n.wav "${tags[@]}" 0$n.caf; done
+      blimp apply same.lua 02.wav a.flac; blimp apply same.lua 02.caf b.flac]]
+    )
+    for _, name in ipairs {"a.flac", "b.flac"} do
+      check.holds(probe(folder, name, "format_tags"):lower(), "track=2", "title=song2")
+    end
+    local before = files.read(folder .. "02.wav")
+    check.holds(files.shell("cd " .. folder .. "; blimp apply same.lua 0?.wav").err, "--out FOLDER")
+    assert.are.equal(before, files.read(folder .. "02.wav"))
+    run(folder, "blimp apply same.lua 01.wav a.flac; blimp apply same.lua 0?.wav --overwrite")
+    assert.are_not.equal(before, files.read(folder .. "02.wav"))
+  end)
+
   it("keeps tags and pictures, but not a gain that is out of date", function()
     local folder = tones(2)
     run(

@@ -201,6 +201,41 @@ describe("a table", function()
     refused("time,x\n0,1\n0.001,0\n0.002,0\n0.009,1", "evenly")
   end)
 
+  it("of filters has every column believed, or warned of", function()
+    local bell = "Filter: ON PK Fc 1000 Hz Gain -3 dB Q 2\n"
+    local shelf, boost =
+      "Filter: ON LS Fc 100 Hz Gain 4 dB Q 0.7\n", "Filter: ON PK Fc 100 Hz Gain 4 dB Q 1\n"
+    for csv, preset in pairs {
+      ["Freq,Gain,Q,Enabled\n1000,-3,2,TRUE\n300,9,1,FALSE"] = bell,
+      ["Freq,Gain,Q,Bypass\n1000,-3,2,no\n300,9,1,yes"] = bell,
+      ["Filter,Freq,Gain,Q\nPK,1000,-3,2\nLS,100,4,0.7"] = bell .. shelf,
+      ["Band,Shape,Freq,Gain,Q\n1,PK,1000,-3,2\n2,LS,100,4,0.7"] = bell .. shelf,
+      ["Enabled;Type;Freq;Q;Gain\nTRUE;PK;1000;2;-3\nTRUE;LS;100;0,7;4"] = bell .. shelf,
+      ["Channel,Freq,Gain,Q\nL,1000,-3,2\nRight,100,4,1"] = "Channel: L\n"
+        .. bell
+        .. "Channel: R\n"
+        .. boost,
+      ["Freq,Gain L,Gain R,Q\n1000,-3,0,2"] = "Channel: L\n" .. bell,
+      ["Frequenz;Links;Rechts\n20;3;-3\n9000;3;-3"] = "Copy: L=3dB*L R=-3dB*R",
+    } do
+      local input = check.noise(500, 2)
+      local function through(text)
+        return blimp.render {chain = loaded(text), input = input, tail = false}
+      end
+      check.below(check.difference(through(preset), through(csv)), -120, csv)
+    end
+    for csv, name in pairs {
+      ["Freq,Gain,Q,Slope\n1000,-3,2,12"] = "'slope' is not used",
+      ["Freq,Front,Back\n100,1,2\n200,1,2"] = "'back' is not used",
+      ["Freq,Attenuation (dB)\n100,1\n200,1"] = "--invert",
+    } do
+      check.holds(files.blimp("info", files.new("t.csv", csv)).err, name)
+    end
+    refused("Channel: Left\nPreamp: 1 dB", ":1:", "LEFT")
+    refused("Freq,Gain\n100 Hz,3 dB", ":2:", "units in its cells")
+    refused("Freq,Gain,Q,On\n1000,-3,2,maybe", ":2:", "on or off")
+  end)
+
   it("of microphones loses no row", function()
     local named = files.new(
       "a.csv",

@@ -25,7 +25,9 @@ end
 ---@return boolean
 local function is_comment(line)
   if columns.starts_with_error(line) then return false end
-  return line:find('^"?[*#%%]') ~= nil or line:find("^//") ~= nil or line:find("^;+ *%a") ~= nil
+  return line:find('^"?[*#%%]') ~= nil
+    or line:find("^//") ~= nil
+    or line:find("^;+ *%a") ~= nil
     or line:sub(1, 16):lower():find('^"?sens factor') ~= nil -- of a calibration file
 end
 
@@ -80,13 +82,30 @@ local function is_data(fields)
   return numbers.is_number(fields[first]) and numbers.is_number(fields[first + 1])
 end
 
+---A filter's row: a frequency, a gain and a width, after a few single words or numbers.
+---@param fields string[]
+---@return boolean
+local function is_filter_row(fields)
+  local run = 0
+  for i = 1, math.min(#fields, 8) do
+    run = numbers.is_number(fields[i]) and run + 1 or 0
+    if run == 3 then return true end
+    if run == 0 and not fields[i]:find("^%a*[ _-]?%w*$") then return false end
+  end
+  return false
+end
+
 ---@param line string
 ---@return (fun(line: string): string[])?
 local function splitter_for(line)
   for _, split in ipairs(SPLITTERS) do
     local fields = split(line)
     -- Only between real separators is a first field of words a row's name, and not a title's.
-    if is_data(fields) and (split ~= split_at_spaces or numbers.is_number(fields[1])) then
+    local separated = split ~= split_at_spaces
+    if
+      is_data(fields) and (separated or numbers.is_number(fields[1]))
+      or separated and is_filter_row(fields)
+    then
       return split
     end
   end
@@ -169,8 +188,9 @@ local function account_for(data, other, split)
   if not found then return end
   local first = numbers.parse(fields[1], ".")
   local adjoins = other.adjoins or other.number > data.lines[1]
-  local like_row = columns.starts_with_error(other.line) or split ~= split_at_spaces
-    and (fields[1] == "" or #fields >= #data.rows[1] - 1 and #data.rows[1] > 2)
+  local like_row = columns.starts_with_error(other.line)
+    or split ~= split_at_spaces
+      and (fields[1] == "" or #fields >= #data.rows[1] - 1 and #data.rows[1] > 2)
   if
     adjoins
     and #fields <= #data.rows[1]
@@ -203,7 +223,9 @@ function columns.read(content, path)
     local skipped = not numeric and (is_comment(line) or not line:find('[^;,"| \t]'))
     split = split or not skipped and splitter_for(line)
     local fields = split and not skipped and split(line)
-    if fields and (numeric or is_data(fields)) then
+    if
+      fields and (numeric or is_data(fields) or split ~= split_at_spaces and is_filter_row(fields))
+    then
       if stray then
         errors.fail_at(
           path,

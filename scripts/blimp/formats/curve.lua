@@ -1,6 +1,7 @@
 -- Frequency-response curves: FRD, REW's export, microphone calibration, AutoEq's CSV.
 local columns = require "blimp.formats.columns"
 local errors = require "blimp.errors"
+local filter_table = require "blimp.formats.filter_table"
 
 local curve = {}
 
@@ -33,14 +34,27 @@ local function frequency_column(data)
   return 1
 end
 
+local LEFT = {"left", "%f[%w]l%f[%W]", "links", "gauche", "^ch%a* ?1%f[%D]"}
+local RIGHT = {"right", "%f[%w]r%f[%W]", "rechts", "droit", "^ch%a* ?2%f[%D]"}
+
+---@param name string
+---@param patterns string[]
+---@return boolean
+local function is_one_of(name, patterns)
+  for _, pattern in ipairs(patterns) do
+    if name:find(pattern) then return true end
+  end
+  return false
+end
+
 ---@param data Columns
 ---@return integer[]? columns of the left and the right
 local function stereo_columns(data)
   local left, right
   for column, name in ipairs(data.names) do
     if not (name:find("phase") or name:find("deg")) then
-      left = left or (name:find("left") or name:find("%f[%w]l%f[%W]")) and column
-      right = right or (name:find("right") or name:find("%f[%w]r%f[%W]")) and column
+      left = left or is_one_of(name, LEFT) and column
+      right = right or is_one_of(name, RIGHT) and column
     end
   end
   return left and right and left ~= right and {left, right} or nil
@@ -91,13 +105,21 @@ local function level_column(data, wanted, frequency)
         or name:find("^real")
       )
     then
+      local next_name = column > frequency and data.names[column + 1]
+      if next_name and not is_one_of(next_name, {"pha", "deg", "°", "^q$", "^$"}) then
+        errors.warn(
+          "%s: the column %s is not used; 'column' (--column) chooses",
+          data.path,
+          errors.quote(next_name)
+        )
+      end
       return column
     end
   end
   errors.fail_at(
     data.path,
     data.lines[1],
-    "there are %d columns%s; say which holds the level with 'column'",
+    "there are %d columns%s; say which holds the level with 'column' (--column)",
     #data.rows[1],
     names ~= "" and " (" .. names .. ")" or ""
   )
@@ -151,6 +173,13 @@ end
 ---@return number[] dB
 local function levels_in(data, column)
   local levels, name = columns.values(data, column, "a level"), data.names[column] or ""
+  if name:find("^atten") or name:find("loss") then
+    errors.warn(
+      "%s: %s is taken as a gain; if a positive number is a cut, give 'invert' (--invert)",
+      data.path,
+      errors.quote(name)
+    )
+  end
   local linear = name:find("%f[%a]lin%f[%A]")
     or name:find("linear")
     or name:find("ratio")
@@ -165,43 +194,6 @@ local function levels_in(data, column)
   return levels
 end
 
----A table with a column of Q, or of bandwidth, has a filter in each row.
----@param data Columns
----@param frequencies number[]
----@param gains number[]
----@return PresetStep[]? nil if it is no such table
-local function as_filters(data, frequencies, gains)
-  local q, octaves =
-    columns.find(data, "^q$", "^q%A", "^quality"), columns.find(data, "^bw.*oct", "^bandwidth.*oct")
-  if not (q or octaves) then
-    if columns.find(data, "^bw", "^bandwidth") then
-      errors.fail_at(
-        data.path,
-        nil,
-        "a table of filters needs a column of Q, or of bandwidth in octaves"
-      )
-    end
-    return nil
-  end
-  local widths, types, steps =
-    columns.values(data, q or octaves, "a width"), columns.find(data, "type"), {}
-  for i, row in ipairs(data.rows) do
-    local values =
-      {frequency = frequencies[i], db = gains[i], [q and "q" or "octaves"] = widths[i]}
-    local code = types and (row[types] or ""):lower():gsub("[ _-]", "") or "pk"
-    local filter = errors.blame(
-      data.path,
-      data.lines[i],
-      require("blimp.formats.parametric").build,
-      code,
-      values,
-      "center"
-    )
-    steps[i] = {filter = filter, path = data.path, line = data.lines[i]}
-  end
-  return steps
-end
-
 ---@param content string
 ---@param path string
 ---@param column? string|integer the one with the level
@@ -214,10 +206,11 @@ function curve.read(content, path, column)
   for i, kilohertz in ipairs((data.names[frequency] or ""):find("khz") and frequencies or {}) do
     frequencies[i] = 1000 * kilohertz
   end
+  if not column and filter_table.is_one(data) then
+    return filter_table.read(data, frequency, frequencies, wanted)
+  end
   for i, level in ipairs(wanted) do
     local levels = levels_in(data, level)
-    local filters = not (column or wanted[2]) and as_filters(data, frequencies, levels)
-    if filters then return filters end
     check_rows(data, frequencies, levels)
     steps[i] = {
       curve = curve.from_points(frequencies, levels),

@@ -36,6 +36,17 @@ local KINDS = {
       .. "its responses' file with a 'layout'",
   },
   {
+    is = function(start)
+      return start:find("^PK\3\4")
+        and (
+          start:find("Content_Types", 1, true)
+          or start:find("xl/", 1, true)
+          or start:find("opendocument.spreadsheet", 1, true)
+        )
+    end,
+    advice = "a spreadsheet. Save it as CSV",
+  },
+  {
     is = function(start) return start:find("^PK\3\4") end,
     advice = "a zip archive, such as Roon takes filters in. Unpack it, and give the response "
       .. "inside",

@@ -74,6 +74,16 @@ return function(content, path)
     return coefficients.time_column(names) and "impulse response in text" or "response curve"
   end
   if load(content, "=", "t", {}) and not empty then return "Lua configuration" end
+  for number, line in text.lines(content:sub(1, 4000)) do
+    if line:find("%d ?k?[Hh]z *[,;\t] *[-+]?%d") then
+      errors.fail_at(
+        path,
+        number,
+        "%s has units in its cells; put them in the header, and only numbers below",
+        errors.quote(line)
+      )
+    end
+  end
   errors.fail_at(
     path,
     nil,

@@ -146,8 +146,8 @@ function COMMANDS.graphiceq(value, state)
   return levels[1] and {curve = curve.from_points(frequencies, levels)}
 end
 
-function COMMANDS.channel(value, state)
-  local names = {}
+function COMMANDS.channel(value, state, place)
+  local names = {path = place.path, line = place.line}
   for name in value:upper():gmatch("[^ \t,]+") do
     names[#names + 1] = name
   end
