@@ -86,6 +86,9 @@ static bool open_endless(blimp_decoder *self, blimp_bytes *bytes, blimp_sample_s
 }
 
 static bool open_chunked(blimp_decoder *self, blimp_bytes *bytes, blimp_sample_span span) {
+  unsigned char last;
+  if (span.header > 0 && !blimp_bytes_read(bytes, span.header - 1, &last, 1))
+    return blimp_fail("%s", TRUNCATED);
   if (span.size == BLIMP_ENDLESS || span.overflows) return open_endless(self, bytes, span);
   /* W64's size may count its padding. */
   int64_t end = span.first + span.size, padding = blimp_bytes_match(bytes, 0, "riff") ? 7 : 0;
@@ -107,6 +110,8 @@ static bool is_mpeg(const blimp_decoder *self) {
 
 /* An MP3 that does not say its length has it guessed from the file's, and is cut there. */
 static bool open_other(blimp_decoder *self, blimp_bytes *bytes, int64_t first) {
+  /* libsndfile would look for its samples for ever. */
+  if (blimp_bytes_match(bytes, first, "caff")) return blimp_fail("%s", TRUNCATED);
   blimp_view view = {
       .bytes = bytes, .first = first, .end = bytes->size, .hides_length = bytes->stream};
   bool may_be_mpeg =

@@ -191,6 +191,33 @@ describe("a written file", function()
     check.holds(probe(folder, "a.wav", "stream=channel_layout"), "unknown")
   end)
 
+  it("is refused at once if it is cut anywhere in its header", function()
+    local folder = files.folder()
+    for _, name in ipairs {"a.caf", "a.aiff", "a.wav", "a.rf64"} do
+      blimp.write(folder .. name, check.noise(1000), {format = "pcm16"})
+      files.write(
+        folder .. "cut.lua",
+        [[local bytes = io.open(arg[1]):read("a")
+        local header = math.min(bytes:find("data") or 999, bytes:find("SSND") or 999) + 4
+        for size = 1, header do
+          io.open("cut", "w"):write(bytes:sub(1, size)):close()
+          assert(not pcall(blimp.read, "cut"), size)
+        end]]
+      )
+      run(folder, "timeout -s KILL 20 blimp cut.lua " .. name)
+    end
+    files.write(
+      folder .. "cut",
+      "caff\0\1\0\0desc"
+        .. string.pack(">i8dc4i4i4i4i4i4", 32, 8000, "lpcm", 0, 2, 1, 1, 16)
+        .. "data"
+    )
+    check.holds(
+      files.shell("cd " .. folder .. "; timeout -s KILL 5 blimp info cut").err,
+      "truncated"
+    )
+  end)
+
   it("stays B-format", function()
     local folder, mark = files.folder(), "\x21\x07\xD3\x11\x86\x44\xC8\xC1\xCA\0\0\0"
     blimp.write(folder .. "a.wav", check.noise(100, 4))
