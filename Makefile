@@ -15,7 +15,7 @@ LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54,\
   $(shell pkg-config --exists $(name) 2>/dev/null && echo $(name))) lua)
 ENGINE_PACKAGES := sndfile fftw3 gsl soxr
 # These are loaded on first use; netCDF by the name that the linker would have recorded.
-LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1
+LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1 libpipewire-0.3 liblo libmicrohttpd
 NETCDF := $(shell objdump -p "$$(pkg-config --variable=libdir netcdf 2>/dev/null)/libnetcdf.so" \
   2>/dev/null | sed -n 's/^ *SONAME *//p')
 DEFINES := $(if $(NETCDF),-DBLIMP_NETCDF='"$(NETCDF)"')
@@ -45,7 +45,7 @@ $(BUILD)/engine/simd/avx2%o: FILE_FLAGS = $(AVX2_FLAGS)
 $(BUILD)/engine/simd/avx512%o: FILE_FLAGS = $(AVX512_FLAGS)
 
 BINDINGS := $(filter-out bindings/main.c,$(sort $(wildcard bindings/*.c)))
-SCRIPTS := $(sort $(shell find scripts -name '*.lua'))
+SCRIPTS := $(sort $(shell find scripts -type f \( -name '*.lua' -o -name 'page.*' \)))
 ENGINE_OBJECTS := $(ENGINE:%.c=$(BUILD)/%.o)
 BINDING_OBJECTS := $(BINDINGS:%.c=$(BUILD)/%.o) $(BUILD)/scripts.o
 

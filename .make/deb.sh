@@ -22,8 +22,8 @@ Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-blimp} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk root/usr | cut -f1)
-Depends: $linked, $loaded, libportaudio2, libyaml-0-2
-Recommends: gnuplot-nox | gnuplot, fonts-dejavu-core
+Depends: $linked, $loaded, libportaudio2, libyaml-0-2, liblo7, libmicrohttpd12
+Recommends: libpipewire-0.3-0, libedit2, gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: lua5.4
 Section: sound
 Priority: optional

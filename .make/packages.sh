@@ -6,15 +6,19 @@ set -eu
 group() {
   case $1 in
   build) echo gcc libc6-dev pkg-config liblua5.4-dev libsndfile1-dev libfftw3-dev libgsl-dev \
-    libsoxr-dev portaudio19-dev libnetcdf-dev libyaml-dev ;;
+    libsoxr-dev portaudio19-dev libnetcdf-dev libyaml-dev libpipewire-0.3-dev liblo-dev \
+    libmicrohttpd-dev libedit2 ;;
   test) echo libcmocka-dev lua-busted lua5.4 jconvolver locales jackd2 tmux \
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
-    git dpkg-dev sox libsox-fmt-base brutefir ;;
-  lint) echo clang-format clang-tidy lua-check libcmocka-dev libzita-convolver-dev g++ ;;
+    git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \
+    pulseaudio-utils libasound2-plugins dbus-daemon liblo-tools curl chromium chromium-driver \
+    python3-selenium ;;
+  lint) echo clang-format clang-tidy lua-check flake8 libcmocka-dev libzita-convolver-dev g++ ;;
   clang) echo clang ;;
   fuzz) echo clang libclang-rt-dev ;;
   deb) echo dpkg-dev ;;
-  bench) echo jconvolver ffmpeg brutefir libzita-convolver-dev g++ python3-scipy lua5.4 time ;;
+  bench) echo jconvolver ffmpeg brutefir libzita-convolver-dev g++ python3-scipy lua5.4 time \
+    pipewire pipewire-alsa pipewire-pulse wireplumber pulseaudio-utils dbus-daemon jackd2 ;;
   *) echo "no package group '$1'" >&2 && exit 2 ;;
   esac
 }

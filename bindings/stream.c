@@ -41,6 +41,7 @@ int bind_stream(lua_State *L) {
                           {"input", .value = &input},
                           {"device", .value = &device},
                           {"input_device", .value = &input_device},
+                          {"sink", .text = &options.sink},
                           {"channels", .count = &options.channels, RANGE_CHANNELS},
                           {"outputs", .count = &options.outputs, RANGE_CHANNELS},
                           {"block", .count = &options.block, RANGE_LIVE_BLOCK},
@@ -52,7 +53,8 @@ int bind_stream(lua_State *L) {
   options.input_device = check_device(L, input_device, "input_device");
   options.duplex =
       input && lua_type(L, input) == LUA_TSTRING && strcmp(lua_tostring(L, input), "device") == 0;
-  if (!options.duplex && (options.channels || input_device))
+  if (options.sink && (input || input_device)) raise_error(L, "give 'sink' or an input, not both");
+  if (!options.duplex && !options.sink && (options.channels || input_device))
     raise_error(L, "'channels' and 'input_device' are for input = \"device\"");
   object *reader =
              input && !options.duplex ? push_reader(L, copy_if_buffer(L, input), "input") : NULL,
@@ -91,6 +93,11 @@ static int pause_stream(lua_State *L) {
 static int resume(lua_State *L) {
   blimp_stream_pause(self_of(L), false);
   return settle(L, true);
+}
+
+static int seek(lua_State *L) {
+  blimp_stream *self = self_of(L);
+  return settle(L, blimp_stream_seek(self, check_number(L, 2, "seconds", 0, 1e9)));
 }
 
 static int swap(lua_State *L) {
@@ -146,8 +153,12 @@ static int stats(lua_State *L) {
   set_number(L, "load", now.load);
   set_number(L, "peak", now.peak);
   set_number(L, "level", now.level);
+  double levels[BLIMP_MAX_CHANNELS];
+  push_numbers(L, levels, blimp_stream_take_levels(self_of(L), levels));
+  lua_setfield(L, -2, "levels");
   set_number(L, "latency", now.latency);
   set_number(L, "elapsed", (double)now.elapsed / now.rate);
+  set_number(L, "position", now.position);
   set_flag(L, "playing", now.playing);
   set_flag(L, "muted", now.muted);
   return 1;
@@ -198,6 +209,21 @@ int bind_device(lua_State *L) {
   return 1;
 }
 
+/* devices_for(output, input, verbose): those that a stream of the device's input would choose. */
+static int devices_for(lua_State *L) {
+  lua_settop(L, 3);
+  const char *output_name = check_device(L, lua_isnil(L, 1) ? 0 : 1, "device"),
+             *input_name = check_device(L, lua_isnil(L, 2) ? 0 : 2, "input_device");
+  blimp_device_info output, input;
+  blimp_devices_set_verbose(lua_toboolean(L, 3));
+  check_engine(L, blimp_devices_find(output_name, input_name, &output, &input));
+  push_device(L, &output);
+  push_device(L, &input);
+  return 2;
+}
+
+const luaL_Reg stream_core[] = {{"devices_for", devices_for}, {0}};
+
 static void release(object *self) {
   blimp_stream_destroy(self->resource);
 }
@@ -208,9 +234,9 @@ static void describe(const object *self, char *text, size_t size) {
            now.block);
 }
 
-static const luaL_Reg methods[] = {
-    {"start", start}, {"stop", stop},     {"pause", pause_stream}, {"resume", resume},
-    {"swap", swap},   {"wait", wait_for}, {"stats", stats},        {0}};
+static const luaL_Reg methods[] = {{"start", start},   {"stop", stop},   {"pause", pause_stream},
+                                   {"resume", resume}, {"swap", swap},   {"seek", seek},
+                                   {"wait", wait_for}, {"stats", stats}, {0}};
 
 const object_type stream_type = {
     .name = "blimp.stream", .methods = methods, .release = release, .describe = describe};

@@ -173,6 +173,32 @@ bool blimp_reader_rewind(blimp_reader *self) {
          refuse(self, blimp_error());
 }
 
+uint64_t blimp_reader_position(const blimp_reader *self) {
+  return self->position;
+}
+
+/* Where the length is a guess, or files were joined, only decoding finds the place. */
+static bool skip_to(blimp_reader *self, uint64_t position) {
+  size_t chunk = CHUNK_SAMPLES / self->info.channels, got = 1;
+  blimp_buffer *skipped = blimp_buffer_create(self->info.channels, chunk, self->info.rate);
+  bool ok = skipped && (position >= self->position || blimp_reader_rewind(self));
+  while (ok && got && self->position < position)
+    ok = blimp_reader_read(self, skipped->samples, blimp_min(chunk, position - self->position),
+                           &got) &&
+         blimp_keep_going();
+  blimp_buffer_release(skipped);
+  return ok;
+}
+
+bool blimp_reader_seek(blimp_reader *self, uint64_t position) {
+  if (position > self->info.frames) position = self->info.frames;
+  bool direct = self->buffer || (!self->bytes.stream && self->info.frames != BLIMP_UNKNOWN_LENGTH &&
+                                 self->decoder.file &&
+                                 sf_seek(self->decoder.file, (sf_count_t)position, SEEK_SET) >= 0);
+  if (direct) self->position = position;
+  return direct || skip_to(self, position);
+}
+
 blimp_buffer *blimp_reader_read_all(blimp_reader *self) {
   size_t chunk = CHUNK_SAMPLES / self->info.channels, got = chunk, filled = 0;
   uint64_t left =

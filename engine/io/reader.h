@@ -31,6 +31,12 @@ bool blimp_reader_is_stream(const blimp_reader *self);
 bool blimp_reader_read(blimp_reader *self, double *const *channels, size_t frames, size_t *got);
 bool blimp_reader_rewind(blimp_reader *self);
 
+/* The frames before the next that is read. */
+uint64_t blimp_reader_position(const blimp_reader *self);
+
+/* Goes to that position, or to the end if that comes first. */
+bool blimp_reader_seek(blimp_reader *self, uint64_t position);
+
 /* All that is left. */
 blimp_buffer *blimp_reader_read_all(blimp_reader *self);
 

@@ -18,6 +18,12 @@ size_t blimp_feeder_take(blimp_feeder *self, double *const *channels, size_t fra
 /* Audio thread. The frames still to come once the end has been read; before that, SIZE_MAX. */
 size_t blimp_feeder_left(const blimp_feeder *self);
 
+/* Goes on from that time of a file or buffer. The audio thread must leave it alone meanwhile. */
+bool blimp_feeder_seek(blimp_feeder *self, double seconds);
+
+/* Seconds into the sound of what the audio thread takes next. */
+double blimp_feeder_position(const blimp_feeder *self);
+
 /* Why it ended early, or NULL. */
 const char *blimp_feeder_error(const blimp_feeder *self);
 

@@ -26,6 +26,7 @@ blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, bl
                          .tail = blimp_processor_tail(chain),
                          .in = blimp_arena_channels(arena, chain->inputs, block),
                          .out = blimp_arena_channels(arena, chain->outputs, block),
+                         .levels = blimp_arena_alloc(arena, chain->outputs, sizeof *self->levels),
                          .fade_frames = (size_t)(FADE_SECONDS * chain->rate) + 1};
   if (blimp_processor_tail(chain) > self->fade_frames) self->input_opened = self->fade_frames;
   size_t kept = blimp_min((size_t)(KEPT_SECONDS * chain->rate),
@@ -36,7 +37,8 @@ blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, bl
 }
 
 /* Returns the frames left to play, from the start of this block; SIZE_MAX if that is not known. */
-static size_t gather_input(blimp_player *self, const float *const *device, size_t frames) {
+static size_t gather_input(blimp_player *self, const float *const *device, size_t frames,
+                           int seeking) {
   for (size_t c = 0; !self->feeder && c < self->inputs; c++)
     for (size_t n = 0; n < frames; n++) {
       bool finite = isfinite(device[c][n]); /* NaN would stay in every filter's state */
@@ -44,6 +46,10 @@ static size_t gather_input(blimp_player *self, const float *const *device, size_
       if (!finite) self->mute_left = (size_t)(MUTE_SECONDS * self->rate) + frames;
     }
   if (!self->feeder) return SIZE_MAX;
+  if (seeking == BLIMP_PARKED) {
+    for (size_t c = 0; c < self->inputs; c++) memset(self->in[c], 0, frames * sizeof(double));
+    return SIZE_MAX;
+  }
   size_t left = blimp_feeder_left(self->feeder),
          got = blimp_feeder_take(self->feeder, self->in, frames), tail = atomic_load(&self->tail);
   if (left == SIZE_MAX) {
@@ -57,9 +63,11 @@ static size_t gather_input(blimp_player *self, const float *const *device, size_
 
 /* The output's fade hides an abrupt start, but a delay that is swapped in would play it again. So
  * the input fades in as well, unless the first chain rings for long enough to show that. */
-static void open_input(blimp_player *self, size_t frames) {
-  for (size_t n = 0; n < frames && self->input_opened < self->fade_frames; n++) {
-    double gain = blimp_smooth_step((double)++self->input_opened / (double)self->fade_frames);
+static void fade_input(blimp_player *self, bool closing, size_t frames) {
+  for (size_t n = 0; n < frames && (closing || self->input_opened < self->fade_frames); n++) {
+    self->input_opened =
+        closing ? self->input_opened - (self->input_opened > 0) : self->input_opened + 1;
+    double gain = blimp_smooth_step((double)self->input_opened / (double)self->fade_frames);
     for (size_t c = 0; c < self->inputs; c++) self->in[c][n] *= gain;
   }
 }
@@ -91,26 +99,34 @@ static void raise_to(_Atomic double *maximum, double value) {
 }
 
 static void deliver(blimp_player *self, float *const *out, size_t frames) {
-  double peak = 0;
   uint64_t clipped = 0;
-  for (size_t c = 0; c < self->outputs; c++)
+  for (size_t c = 0; c < self->outputs; c++) {
+    double peak = 0;
     for (size_t n = 0; n < frames; n++) {
       double sample = self->out[c][n], size = fabs(sample);
       peak = size > peak ? size : peak;
       clipped += size > 1;
       out[c][n] = (float)(size > CEILING ? copysign(CEILING, sample) : sample);
     }
+    raise_to(&self->peak, peak);
+    raise_to(&self->level, peak);
+    raise_to(&self->levels[c], peak);
+  }
   atomic_fetch_add(&self->clipped, clipped);
-  raise_to(&self->peak, peak);
-  raise_to(&self->level, peak);
 }
 
 /* False if there is nothing to hear. */
 static bool play(blimp_player *self, const float *const *in, size_t frames) {
   bool paused = atomic_load(&self->paused);
-  if (atomic_load(&self->finished) || (paused && self->opened == 0)) return false;
-  size_t left = gather_input(self, in, frames);
-  open_input(self, frames);
+  bool idle = atomic_load(&self->finished) || (paused && self->opened == 0);
+  int seeking = atomic_load(&self->seeking);
+  if (seeking == BLIMP_LEAVING && (idle || self->input_opened == 0)) {
+    self->input_opened = self->rung = 0;
+    atomic_store(&self->seeking, seeking = BLIMP_PARKED);
+  }
+  if (idle) return false;
+  size_t left = gather_input(self, in, frames, seeking);
+  fade_input(self, seeking != BLIMP_FEEDING, frames);
   blimp_handover_run(self->chain, blimp_as_input(self->in), self->out, frames);
   atomic_fetch_add(&self->frames, blimp_min(frames, left));
   atomic_store(&self->finished, left <= frames);

@@ -9,6 +9,9 @@
 #include "graph/handover.h"
 #include "live/feeder.h"
 
+/* A seek: the controlling thread asks the input to leave, and has the feeder once it is parked. */
+enum { BLIMP_FEEDING, BLIMP_LEAVING, BLIMP_PARKED };
+
 typedef struct {
   /* Fixed. */
   blimp_handover *chain;
@@ -18,15 +21,17 @@ typedef struct {
   /* From the controlling thread. */
   atomic_bool paused;
   atomic_size_t tail; /* to play once the input has ended */
+  atomic_int seeking; /* both ways */
   /* To it. */
   _Atomic uint64_t elapsed, frames, xruns, clipped; /* frames do not count while paused */
   _Atomic double load, peak, level;                 /* level is the peak since it was last taken */
+  _Atomic double *levels;                           /* the same, of each output */
   atomic_bool silent, finished, muted;
   blimp_notices notices;
   /* The audio thread's own. */
   double **in, **out;
   size_t opened, fade_frames; /* how far the output has faded in, of how far it can */
-  size_t input_opened;        /* the same of the input, at the stream's start */
+  size_t input_opened;        /* the same of the input, at the start and about a seek */
   size_t rung, mute_left;
 } blimp_player;
 

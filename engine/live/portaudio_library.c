@@ -1,5 +1,7 @@
 #include "live/portaudio_library.h"
 
+#include <stddef.h>
+
 #include "io/late_library.h"
 
 blimp_portaudio_functions blimp_portaudio;
@@ -22,7 +24,14 @@ bool blimp_portaudio_load(void) {
       {"Pa_IsStreamActive", &blimp_portaudio.is_active},
       {"Pa_GetStreamInfo", &blimp_portaudio.stream_info},
       {0}};
-  loaded = loaded || blimp_load_library("libportaudio.so.2", symbols,
-                                        "live sound needs the PortAudio library");
+  static const blimp_symbol optional[][2] = {
+      {{"PaAlsa_EnableRealtimeScheduling", &blimp_portaudio.enable_real_time}},
+      {{"PaJack_SetClientName", &blimp_portaudio.name_jack_client}}};
+  static const char file[] = "libportaudio.so.2", need[] = "live sound needs the PortAudio library";
+  if (loaded) return true;
+  loaded = blimp_load_library(file, symbols, need);
+  for (size_t i = 0; loaded && i < sizeof optional / sizeof *optional; i++)
+    blimp_load_library(file, optional[i], need);
+  if (loaded && blimp_portaudio.name_jack_client) blimp_portaudio.name_jack_client("blimp");
   return loaded;
 }

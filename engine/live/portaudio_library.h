@@ -20,6 +20,9 @@ typedef struct {
   __typeof__(Pa_CloseStream) *close;
   __typeof__(Pa_IsStreamActive) *is_active;
   __typeof__(Pa_GetStreamInfo) *stream_info;
+  /* NULL where it was built without ALSA, or JACK. */
+  void (*enable_real_time)(PaStream *stream, int enable);
+  PaError (*name_jack_client)(const char *name);
 } blimp_portaudio_functions;
 
 /* Empty until it has been loaded. */

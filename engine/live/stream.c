@@ -61,44 +61,45 @@ static blimp_processor *fit_outputs(const blimp_stream *self, blimp_processor *c
   return fitted;
 }
 
-static bool choose_devices(blimp_stream *self, const blimp_stream_options *options,
-                           blimp_device_info *devices) {
-  size_t count;
-  const blimp_device_info *output =
-      blimp_devices_list(devices, &count)
-          ? blimp_devices_choose(devices, count, options->device, false)
-          : NULL;
-  if (!output) return false;
-  self->request.output = *output;
-  if (!options->duplex) return true;
-  const blimp_device_info *input =
-      output->inputs && !options->input_device
-          ? output
-          : blimp_devices_choose(devices, count, options->input_device, true);
-  if (!input) return false;
-  self->request.input = *input;
-  return self->inputs <= input->inputs ||
+static bool choose_devices(blimp_stream *self, const blimp_stream_options *options) {
+  blimp_device_request *request = &self->request;
+  bool listens = options->duplex && !options->sink;
+  const char *output = options->device || !options->sink ? options->device : "pipewire";
+  bool found = blimp_devices_find(output, options->input_device, &request->output,
+                                  listens ? &request->input : NULL);
+  if (options->sink && (found ? request->output.system != BLIMP_PIPEWIRE : !options->device))
+    return blimp_fail(
+        "a sink needs PipeWire, and one of its outputs to play to; 'blimp devices' lists them");
+  if (!found) return false;
+  return !listens || self->inputs <= request->input.inputs ||
          blimp_fail("%zu input channels are wanted, but the device '%s' has %zu", self->inputs,
-                    input->name, input->inputs);
+                    request->input.name, request->input.inputs);
+}
+
+static bool name_sink(blimp_stream *self, const char *name) {
+  if (!name) return true;
+  int length = snprintf(self->request.sink, sizeof self->request.sink, "%s", name);
+  return (length > 0 && length < BLIMP_DEVICE_NAME_SIZE) ||
+         blimp_fail("the name of a 'sink' has 1 to %d bytes", BLIMP_DEVICE_NAME_SIZE - 1);
 }
 
 static bool set_up(blimp_stream *self, const blimp_stream_options *options) {
   if (options->loop && (!self->input || blimp_reader_is_stream(self->input)))
     return blimp_fail("only a file or a buffer can loop");
-  if (options->duplex && !options->chain->inputs)
+  bool duplex = options->duplex || options->sink;
+  if (duplex && !options->chain->inputs)
     return blimp_fail("the %s is a generator, so it takes no input", options->chain->name);
   self->inputs = options->channels ? options->channels : options->chain->inputs;
-  self->request = (blimp_device_request){.inputs = options->duplex ? self->inputs : 0,
+  self->request = (blimp_device_request){.inputs = duplex ? self->inputs : 0,
                                          .block = options->block,
                                          .rate = options->chain->rate,
                                          .callback = blimp_player_run};
   self->chain = fit_inputs(self, options->chain);
-  blimp_device_info *devices = self->chain ? blimp_alloc(BLIMP_MAX_DEVICES, sizeof *devices) : NULL;
-  bool ok = devices && choose_devices(self, options, devices);
-  blimp_free(devices);
-  if (!ok) return false;
+  if (!self->chain || !name_sink(self, options->sink) || !choose_devices(self, options))
+    return false;
   self->request.outputs = blimp_min(blimp_max(blimp_max(self->chain->outputs, options->outputs), 2),
                                     self->request.output.outputs);
+  self->request.follows_default = !options->device && self->request.outputs <= 2;
   self->chain = fit_outputs(self, self->chain);
   return self->chain != NULL;
 }
@@ -151,6 +152,7 @@ blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level) 
                              .xruns = player->xruns,
                              .clipped = player->clipped,
                              .load = player->load,
+                             .position = player->feeder ? blimp_feeder_position(player->feeder) : 0,
                              .peak = player->peak,
                              .level = take_level ? atomic_exchange(&player->level, 0) : 0};
   self->stats.playing = self->device != NULL;
@@ -158,6 +160,12 @@ blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level) 
   self->stats.block = self->request.block;
   self->stats.latency = self->device_latency + (double)self->chain->latency / self->request.rate;
   return self->stats;
+}
+
+size_t blimp_stream_take_levels(blimp_stream *self, double *levels) {
+  for (size_t c = 0; c < self->request.outputs; c++)
+    levels[c] = self->device ? atomic_exchange(&self->player->levels[c], 0) : 0;
+  return self->request.outputs;
 }
 
 static bool device_answers(blimp_stream *self) {
@@ -196,6 +204,20 @@ bool blimp_stream_stop(blimp_stream *self) {
 
 void blimp_stream_pause(blimp_stream *self, bool paused) {
   if (self->device) atomic_store(&self->player->paused, paused);
+}
+
+bool blimp_stream_seek(blimp_stream *self, double seconds) {
+  if (!self->input || blimp_reader_is_stream(self->input))
+    return blimp_fail("only a file or a buffer can be moved in");
+  if (!self->device) return blimp_fail("the stream has not been started");
+  atomic_store(&self->player->seeking, BLIMP_LEAVING);
+  while (atomic_load(&self->player->seeking) != BLIMP_PARKED) {
+    if (!device_answers(self)) return shut_down(self, true);
+    blimp_sleep(0.001);
+  }
+  bool ok = blimp_feeder_seek(self->player->feeder, seconds);
+  atomic_store(&self->player->seeking, BLIMP_FEEDING);
+  return ok;
 }
 
 bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double seconds) {

@@ -15,6 +15,7 @@ typedef struct {
   const char *device, *input_device; /* see blimp_devices_choose */
   size_t block;
   bool loop;
+  const char *sink; /* the input is a new PipeWire output of this name, for other programs */
 } blimp_stream_options;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
   double peak, level; /* before clamping: since the start, and since levels were last taken */
   double latency;     /* seconds: the device's and the chain's */
   size_t block;
+  double position; /* seconds into a file or buffer */
 } blimp_stream_stats;
 
 typedef struct blimp_stream blimp_stream;
@@ -43,6 +45,9 @@ bool blimp_stream_stop(blimp_stream *self);
 /* Fades out and holds the input where it is, or goes on. */
 void blimp_stream_pause(blimp_stream *self, bool paused);
 
+/* Fades the input out, and in again at that time of its file or buffer. The chain rings on. */
+bool blimp_stream_seek(blimp_stream *self, double seconds);
+
 /* Crossfades to a chain that has first heard the recent input, for as long as its tail. */
 bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double seconds);
 
@@ -51,5 +56,8 @@ bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double second
 bool blimp_stream_poll(blimp_stream *self);
 
 blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level);
+
+/* Each output's peak since the last call, for up to BLIMP_MAX_CHANNELS. Returns how many. */
+size_t blimp_stream_take_levels(blimp_stream *self, double *levels);
 
 #endif

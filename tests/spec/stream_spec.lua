@@ -49,8 +49,8 @@ describe("a stream", function()
       ):format(CHAIN),
       [[
       blimp -e 'blimp.stream {chain = blimp.noise {gain = 0.5}}:start():wait(4)' &
-      await_port PortAudio:out_1; blimp s.lua &
-      record 2 PortAudio:out_0 PortAudio-01:out_0 PortAudio-01:out_1; wait]]
+      await_port blimp:out_1; blimp s.lua &
+      record 2 blimp:out_0 blimp-01:out_0 blimp-01:out_1; wait]]
     )
     assert.are.same({0, ""}, {result.status, result.err})
     local heard = blimp.read(folder .. "rec.wav")
@@ -243,7 +243,7 @@ describe("a stream", function()
   for _, signal in ipairs {"KILL", "TERM", "STOP"} do
     it("ends with a message within 3 s of the server's SIG" .. signal, function()
       local commands = ([[
-        blimp s.lua & await_port PortAudio:out_1; sleep 0.3
+        blimp s.lua & await_port blimp:out_1; sleep 0.3
         kill -%s $JACK_PID; start=${EPOCHREALTIME/[.,]}
         wait $!; echo $? $(((${EPOCHREALTIME/[.,]} - start) / 1000))
         kill -KILL $JACK_PID]]):format(signal)

@@ -37,7 +37,7 @@ function jack.record(script, seconds, rate)
   files.write(folder .. "s.lua", script)
   local result = jack.shell(
     folder,
-    ("blimp s.lua & record %d PortAudio:out_0 PortAudio:out_1; wait $!"):format(seconds),
+    ("blimp s.lua & record %d blimp:out_0 blimp:out_1; wait $!"):format(seconds),
     rate
   )
   assert.are.equal(0, result.status, result.err)
@@ -61,6 +61,29 @@ function jack.offset(part, whole)
     end
   end
   return offset
+end
+
+-- A folder with a steady input of 0.5, so that the level heard is the chain's gain.
+function jack.steady_folder(configurations)
+  local folder = files.folder()
+  blimp.write(folder .. "in.wav", blimp.buffer {data = {0.5, 0.5, 0.5}})
+  for name, content in pairs(configurations) do
+    files.write(folder .. name, content)
+  end
+  return folder
+end
+
+-- The levels that a recording rests at, in order.
+function jack.plateaus(path)
+  local heard, levels = blimp.read(path), {}
+  for at = 1, heard:frames() - 4800, 480 do
+    local part = heard:slice(at, at + 4799):channel(1)
+    local level = math.floor(part:get(1) * 1000 + 0.5) / 1000
+    if part:peak() - part:rms() < 1e-6 and level ~= levels[#levels] then
+      levels[#levels + 1] = level
+    end
+  end
+  return levels
 end
 
 return jack
