@@ -12,6 +12,7 @@
 #include "filter/filter.h"
 #include "filter/prototype.h"
 #include "graph/graph.h"
+#include "graph/limiter.h"
 #include "live/stream.h"
 #include "sparse/sparse.h"
 #include "support/testing.h"
@@ -107,13 +108,14 @@ void __wrap_blimp_player_run(void *player, const float *const *in, float *const 
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-enum { GAIN, DELAY, FILTER, SPARSE, MULTIRATE, SPHERE, SINGLE, DOUBLE, SWEPT, STAGES };
+enum { GAIN, DELAY, FILTER, SPARSE, MULTIRATE, SPHERE, SINGLE, DOUBLE, SWEPT, LIMITER, STAGES };
 
 static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
   blimp_analog system;
   blimp_analog_from_prototype(&system, &(blimp_prototype){BLIMP_LOWPASS, 1000, 1, 0, 2, false});
   blimp_sparse_options sparse = {BLIMP_TIME, 0.01, 0, 10, 2, {BLIMP_HANN, 8, 0}, .rate = 48000};
   blimp_buffer *response = blimp_buffer_adopt(arena, random_buffer(1, 480000, 1));
+  stages[LIMITER] = blimp_limiter_create(&(blimp_limiter_options){-100, 0.005, 0.1, 1, 48000});
   stages[GAIN] = blimp_gain_create(1e-6, 48000);
   stages[DELAY] = blimp_delay_create(30.5, 48000);
   stages[FILTER] = blimp_filter_create(&system, &(blimp_filter_options){.rate = 48000});
@@ -196,6 +198,7 @@ static void the_callback_neither_allocates_nor_locks(void **state) {
       change_everything(stages, step);
       if (step % 2 == 0) give_signals(&arena, stages, step);
       if (step == 10) assert_true(blimp_stream_swap(stream, chain, 0.01));
+      if (step == 5) assert_true(blimp_stream_seek(stream, 0.01));
       blimp_sleep(0.03);
       assert_true(blimp_stream_poll(stream));
     }
