@@ -1,5 +1,5 @@
 #!/bin/sh
-# Prints C that holds the Lua files given, each as the module that its path under scripts/ names.
+# Prints C that holds the files given, each as the module that its path under scripts/ names.
 set -eu
 echo '#include "bindings.h"'
 index=0

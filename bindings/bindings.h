@@ -25,10 +25,11 @@ int luaopen_blimp(lua_State *L);
 /* Each file's part of the library's private `blimp.core`. */
 extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core[], plotting_core[],
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
-    convolver_core[], digital_core[], job_core[], yaml_core[];
+    convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
+    editor_core[], stream_core[], yaml_core[];
 
 extern const object_type analog_type, blep_type, buffer_type, interpolator_type, processor_type,
-    reader_type, stream_type, yaml_type;
+    reader_type, stream_type, yaml_type, osc_type, web_type;
 
 /* A Lua module inside the program. The list is generated, and ends with {0}. */
 typedef struct {

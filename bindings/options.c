@@ -27,10 +27,40 @@ static size_t distance(const char *typed, const char *known) {
   return strlen(typed) >= 3 && strncmp(typed, known, strlen(typed)) == 0 ? 1 : row[length];
 }
 
+static int find(const char *name, const char *const *names) {
+  for (int i = 0; names[i]; i++)
+    if (strcmp(name, names[i]) == 0) return i;
+  return -1;
+}
+
+/* What other programs call an option, and ours in order of likelihood. */
+static const char *synonym(const char *typed, const char *const *names) {
+  static const char *const pairs[][2] = {
+      {"gain", "db"},          {"level", "db"},          {"volume", "db"},
+      {"gain_db", "db"},       {"threshold", "db"},      {"ceiling", "db"},
+      {"amplitude", "gain"},   {"ms", "seconds"},        {"time", "seconds"},
+      {"delay", "seconds"},    {"duration", "seconds"},  {"length", "seconds"},
+      {"hz", "frequency"},     {"fc", "frequency"},      {"f", "frequency"},
+      {"cutoff", "frequency"}, {"bandwidth", "octaves"}, {"bw", "octaves"},
+      {"fs", "rate"},          {"samplerate", "rate"},   {"sample_rate", "rate"},
+      {"file", "ir"},          {"path", "ir"},           {"path", "file"},
+      {"rt60", "t60"},         {"attack", "lookahead"},  {"default", "value"},
+      {"type", "shape"}};
+  for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
+    if (strcasecmp(typed, pairs[i][0]) == 0 && find(pairs[i][1], names) >= 0) return pairs[i][1];
+  return NULL;
+}
+
+/* NULL if none is near. */
 static const char *nearest(const char *typed, const char *const *names) {
-  const char *best = names[0];
+  const char *best = synonym(typed, names);
+  if (best) return best;
+  size_t least = (strlen(typed) + 1) / 2 + 1;
   for (; *names; names++)
-    if (distance(typed, *names) < distance(typed, best)) best = *names;
+    if (distance(typed, *names) < least) {
+      best = *names;
+      least = distance(typed, best);
+    }
   return best;
 }
 
@@ -39,12 +69,6 @@ static const char *join(const char *const *names, char list[LIST_SIZE]) {
   for (size_t i = 0; names[i]; i++)
     snprintf(list + strlen(list), LIST_SIZE - strlen(list), "%s%s", i ? ", " : "", names[i]);
   return list;
-}
-
-static int find(const char *name, const char *const *names) {
-  for (int i = 0; names[i]; i++)
-    if (strcmp(name, names[i]) == 0) return i;
-  return -1;
 }
 
 /* The index among `names` of the key under the top of the stack. */
@@ -56,9 +80,9 @@ static int find_key(lua_State *L, const char *within, const char *const *names) 
   if (within) snprintf(place, sizeof place, " in '%s'", within);
   if (!named)
     raise_error(L, "every option%s needs its name. The options are: %s", place, join(names, list));
-  const char *typed = lua_tostring(L, -2);
-  raise_error(L, "unknown option '%.60s'%s; did you mean '%s'? The options are: %s", typed, place,
-              nearest(typed, names), join(names, list));
+  const char *typed = lua_tostring(L, -2), *meant = nearest(typed, names);
+  raise_error(L, "unknown option '%.60s'%s%s The options are: %s", typed, place,
+              meant ? lua_pushfstring(L, "; did you mean '%s'?", meant) : ".", join(names, list));
 }
 
 static int check_choice(lua_State *L, const char *what, const char *const *choices) {
@@ -153,6 +177,20 @@ double level_gain(lua_State *L, const level_options *level, double otherwise) {
   return given(level->db)     ? blimp_db_to_gain(level->db)
          : given(level->gain) ? level->gain
                               : otherwise;
+}
+
+int nearest_name(lua_State *L) {
+  const char *typed = check_text(L, 1, "typed");
+  size_t count = check_list(L, 2, "names", 0, 1000);
+  const char **names = push_scratch(L, count + 1, sizeof *names);
+  for (size_t i = 0; i < count; i++) {
+    if (lua_rawgeti(L, 2, (lua_Integer)i + 1) != LUA_TSTRING)
+      refuse_value(L, -1, "name", "a string");
+    names[i] = lua_tostring(L, -1);
+    lua_pop(L, 1);
+  }
+  lua_pushstring(L, nearest(typed, names));
+  return 1;
 }
 
 int check_option_names(lua_State *L) {

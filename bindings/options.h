@@ -44,4 +44,7 @@ double level_gain(lua_State *L, const level_options *level, double otherwise);
 /* For the library: core.check_options(table, names) raises the same error for an unknown option. */
 int check_option_names(lua_State *L);
 
+/* nearest(typed, names): the one that was probably meant, or nil. */
+int nearest_name(lua_State *L);
+
 #endif

@@ -135,6 +135,7 @@ static int make_folder(lua_State *L) {
 }
 
 const luaL_Reg system_core[] = {{"check_options", check_option_names},
+                                {"nearest", nearest_name},
                                 {"user_position", user_position},
                                 {"warn", warn},
                                 {"wrap", wrap},

@@ -1,4 +1,5 @@
 /* Single keys from the terminal, which is put back however the program ends or is suspended. */
+#include <errno.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -55,16 +56,35 @@ static int use_keys(lua_State *L) {
   return 0;
 }
 
-/* The next key, or nothing if there is none yet. */
-static int read_key(lua_State *L) {
+static bool keys_have_ended;
+
+static bool may_read_keys(void) {
   take_terminal();
-  char key;
-  if ((isatty(STDIN_FILENO) && !in_foreground()) ||
-      poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN, .revents = 0}, 1, 0) <= 0 ||
-      read(STDIN_FILENO, &key, 1) != 1)
+  return !keys_have_ended && (!isatty(STDIN_FILENO) || in_foreground());
+}
+
+/* What has been typed, or nothing if there is none yet. */
+static int read_keys(lua_State *L) {
+  char keys[64];
+  if (!may_read_keys() || poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) <= 0)
     return 0;
-  lua_pushlstring(L, &key, 1);
-  return 1;
+  ssize_t count = read(STDIN_FILENO, keys, sizeof keys);
+  keys_have_ended = count == 0 || (count < 0 && errno != EINTR && errno != EAGAIN);
+  if (count > 0) lua_pushlstring(L, keys, (size_t)count);
+  return count > 0;
+}
+
+/* await_input(seconds, descriptor...) waits until one has something to read. 0 is the keys. */
+static int await_input(lua_State *L) {
+  struct pollfd sources[8];
+  nfds_t count = 0;
+  for (int i = 2; i <= lua_gettop(L) && count < sizeof sources / sizeof *sources; i++) {
+    int descriptor = (int)check_count(L, i, "descriptor", 0, INT32_MAX);
+    if (descriptor != STDIN_FILENO || may_read_keys())
+      sources[count++] = (struct pollfd){.fd = descriptor, .events = POLLIN};
+  }
+  poll(sources, count, (int)ceil(1000 * check_number(L, 1, "seconds", 0, 60)));
+  return 0;
 }
 
 static int terminal_width(lua_State *L) {
@@ -74,5 +94,8 @@ static int terminal_width(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg terminal_core[] = {
-    {"use_keys", use_keys}, {"read_key", read_key}, {"terminal_width", terminal_width}, {0}};
+const luaL_Reg terminal_core[] = {{"use_keys", use_keys},
+                                  {"read_keys", read_keys},
+                                  {"await_input", await_input},
+                                  {"terminal_width", terminal_width},
+                                  {0}};

@@ -67,6 +67,14 @@ blimp_processor *blimp_slot_wrap(blimp_processor *content) {
   return &self->base;
 }
 
+blimp_processor *blimp_slot_keeping(blimp_processor *content, size_t reach) {
+  blimp_slot *self = (blimp_slot *)blimp_slot_wrap(content);
+  if (!self) return NULL;
+  self->reach = reach;
+  self->base.ringing = content->ringing;
+  return &self->base;
+}
+
 static bool is_slot(const blimp_processor *processor) {
   return processor->kind->run == blimp_slot_run;
 }

@@ -9,6 +9,13 @@
 /* Both take over the caller's reference to `content`, and fail if it is NULL. */
 blimp_processor *blimp_slot_wrap(blimp_processor *content);
 
+/* The same, but it keeps `reach` frames of input, or the content's tail, and not the usual second.
+ */
+blimp_processor *blimp_slot_keeping(blimp_processor *content, size_t reach);
+
+/* Whether every runner of a slot has kept the input that content with such a tail would answer. */
+bool blimp_slot_remembers(const blimp_processor *processor, size_t tail);
+
 /* The new content must have the same channels, rate and latency. */
 bool blimp_slot_replace(blimp_processor *processor, blimp_processor *content);
 

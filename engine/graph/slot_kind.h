@@ -30,9 +30,6 @@ blimp_response_function blimp_slot_response;
   .start = blimp_slot_start, .run = blimp_slot_run, .tail = blimp_slot_tail,                       \
   .response = blimp_slot_response
 
-/* Whether every runner has kept the input that content with such a tail would answer. */
-bool blimp_slot_remembers(const blimp_processor *processor, size_t tail);
-
 /* As blimp_slot_wrap, but the caller fills in the rest and calls blimp_processor_finish. */
 void *blimp_slot_create(const blimp_kind *kind, blimp_processor *content);
 
