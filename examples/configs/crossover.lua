@@ -7,8 +7,8 @@ local function band(highpass)
   return blimp.filter {system = system}
 end
 
--- Each driver's FIR is made from a curve here. For a measured one: blimp.convolver {ir =
--- "woofer.wav"}
+-- Each driver's FIR is made from a curve here. For a measured one:
+-- blimp.convolver {ir = "woofer.wav"}
 local woofer = blimp.chain {
   band(false),
   blimp.eq {points = {{200, 0}, {800, -3}}}, -- the baffle step

@@ -66,6 +66,29 @@ function errors.quote(text)
   return "'" .. text:sub(1, cut - 1):gsub("[\0-\31\127]", " ") .. (cut <= #text and "...'" or "'")
 end
 
+---Adds, to Lua's own message about a function that does not exist, the one that was meant.
+---@param message string
+---@return string
+function errors.with_hint(message)
+  local kind, typed = message:match("attempt to call a nil value %((%a+) '([%w_]+)'%)$")
+  local blimp, names = require "blimp", {}
+  local known = kind == "method"
+      and {blimp.gain {rate = 48000}, blimp.buffer {frames = 1, rate = 48000}}
+    or {blimp}
+  for _, holder in ipairs(typed and known or {}) do
+    for name in pairs(holder == blimp and blimp or getmetatable(holder).__index) do
+      names[#names + 1] = name
+    end
+  end
+  table.sort(names)
+  local meant = typed and core.nearest(typed, names)
+  if not meant or meant == typed and kind ~= "global" then return message end
+  return ("%s; did you mean %s?"):format(
+    message,
+    kind == "method" and "'" .. meant .. "'" or "'blimp." .. meant .. "'"
+  )
+end
+
 ---An object that calls a function when its `<close>` variable goes out of scope, by an error
 ---or otherwise.
 ---@param action function

@@ -29,10 +29,11 @@ local RULES = {
   {"apo_device"},
   {"skip_unsupported", type = "boolean"},
   {"speakers"},
+  {"set", type = "table"},
   core.ranged("time_limit", {"time_limit"}),
 }
 
--- The options that each kind of file takes, beside `rate`, `channels` and `speakers`.
+-- The options that each kind of file takes, beside `rate`, `channels`, `speakers` and `set`.
 local EQ_OPTIONS = "analog column invert max_boost normalize phase shelves smoothing taps"
 local PRESET_OPTIONS = "apo_device ir_rate skip_unsupported speakers"
 local TAKES = {
@@ -233,13 +234,18 @@ function loading.load(name, given)
     {name = name, path = paths.for_reading(options.check(name, {"path", type = "string"}))}
   local kind = identify(file, settings)
   for option in pairs(settings) do
-    if not ("rate channels speakers " .. TAKES[kind]):find(option, 1, true) then
+    if not ("rate channels speakers set " .. TAKES[kind]):find(option, 1, true) then
       errors.fail_at(file.path, nil, "the option '%s' does not apply to this %s", option, kind)
     end
   end
   local _ <close> = errors.finally(function() blimp.rate = rate end)
   if settings.rate ~= "own" then blimp.rate = settings.rate end
-  return READERS[kind](file, settings), kind
+  if not settings.set then return READERS[kind](file, settings), kind end
+  local controls = require "blimp.controls"
+  local declared <close> = controls.open(controls.strictly(settings.set))
+  local processor = READERS[kind](file, settings)
+  controls.check_names(settings.set, declared, file.path)
+  return processor, kind
 end
 
 return loading

@@ -106,9 +106,30 @@ end
 ---@param stamps table<string, string|false>
 ---@return table
 function paths.watch(stamps)
-  local stop = errors.finally(function() seen = nil end)
+  local outer = seen
+  local stop = errors.finally(function()
+    seen = outer
+    for path, stamp in pairs(outer and stamps or {}) do
+      if outer[path] == nil then outer[path] = stamp end
+    end
+  end)
   seen = stamps
   return stop
+end
+
+---@return {folder: string}? the configuration that is being loaded
+function paths.here()
+  return current
+end
+
+---Makes paths mean what they did there, until the result is closed.
+---@param place table? as paths.here gave it
+---@return table
+function paths.return_to(place)
+  local outer = current
+  local leave = errors.finally(function() current = outer end)
+  current = place
+  return leave
 end
 
 ---Makes a folder and those above it.

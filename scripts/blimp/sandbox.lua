@@ -13,6 +13,10 @@ local BASICS = "assert error ipairs next pairs select tonumber tostring type _VE
 
 local running = false
 
+---While there is one, a configuration's constructors are called through it.
+---@type (fun(name: string, constructor: function, ...: any): ...)?
+sandbox.intercept = nil
+
 ---@return boolean
 function sandbox.is_running()
   return running
@@ -87,7 +91,8 @@ local function constructors()
     if type(constructor) == "function" then -- our own parsers need no watching
       module[name] = core.wrap(
         function(...)
-          return with_string_methods(string, constructor, ...)
+          if not sandbox.intercept then return with_string_methods(string, constructor, ...) end
+          return with_string_methods(string, sandbox.intercept, name, constructor, ...)
         end
       )
     end
@@ -120,6 +125,7 @@ local function environment()
       if blimp[name] then forbid("blimp." .. name) end
     end,
     __newindex = function(module, name, value)
+      if name == "bypass" and value == false then require("blimp.controls").forbid_bypass() end
       rawset(name == "rate" and blimp or module, name, value)
     end,
   })
@@ -155,7 +161,7 @@ function sandbox.run(text, path, seconds)
   if exhausted or string.find(tostring(result), "^not enough memory$") then
     errors.fail_at(path, nil, "stopped at a configuration's memory limit of %d MB", LUA_MEGABYTES)
   end
-  error(tostring(result), 0)
+  error(errors.with_hint(tostring(result)), 0)
 end
 
 return sandbox

@@ -8,6 +8,7 @@ local arguments = {}
 ---@field high? number
 ---@field whole? boolean
 ---@field choices? string[]
+---@field pairs? boolean it may be repeated, and each is NAME=VALUE
 ---@field help string
 
 ---@class Command
@@ -16,6 +17,7 @@ local arguments = {}
 ---@field least integer operands
 ---@field most number
 ---@field flags Flag[]
+---@field names? string[] that its operands may be
 ---@field run fun(operands: string[], flags: table<string, any>): integer?
 
 local MISUSE = {}
@@ -82,6 +84,18 @@ local function convert(flag, text)
   return math.tointeger(number) or number
 end
 
+---@param flag Flag
+---@param values table<string, string>
+---@param text string
+---@return table<string, string>
+local function add_pair(flag, values, text)
+  local name, value = text:match("^([%w_.-]+)=(.*)$")
+  if not name then name, value = text:match("^(.+)=(.*)$") end
+  if not name then arguments.misuse("--%s takes NAME=VALUE, not '%s'", flag[1], text) end
+  values[name] = value
+  return values
+end
+
 ---@param command Command
 ---@param words string[]
 ---@return string[] operands
@@ -102,9 +116,9 @@ local function parse(command, words)
     elseif not known[name] or text ~= "" and not known[name].value then
       arguments.misuse("unknown option '%s'", word)
     else
-      local flag = known[name]
-      flags[name:gsub("-", "_")] = not flag.value
-        or convert(flag, text ~= "" and text or table.remove(words, 1))
+      local flag, key = known[name], name:gsub("-", "_")
+      local value = not flag.value or convert(flag, text ~= "" and text or table.remove(words, 1))
+      flags[key] = flag.pairs and add_pair(flag, flags[key] or {}, value) or value
     end
   end
   return operands, flags

@@ -22,6 +22,12 @@ configuration.MONO = {"mono", help = "mix the input to one channel first"}
 ---@type Flag[] options of blimp.load
 local LOAD_FLAGS = {
   {
+    "set",
+    value = "NAME=VALUE",
+    pairs = true,
+    help = "a control of the configuration; may be repeated",
+  },
+  {
     "layout",
     value = "NAME",
     help = "of a response: mono, channels, true_stereo, or INxOUT as 1x4",
@@ -68,14 +74,16 @@ function configuration.flags(own)
   return table.move(LOAD_FLAGS, 1, #LOAD_FLAGS, #own + 1, own)
 end
 
----@param path string
 ---@param flags table<string, any>
 ---@param rate number? by default the file's own, if it has one
 ---@param channels integer? how many it will be given
----@return Processor
----@return string kind
-function configuration.load(path, flags, rate, channels)
-  local options = {rate = rate or "own", channels = channels, speakers = flags.speakers_of_input}
+---@return table options for blimp.load
+function configuration.options(flags, rate, channels)
+  local options = {
+    rate = rate or "own",
+    channels = flags.mono and 1 or channels,
+    speakers = flags.speakers_of_input,
+  }
   for _, flag in ipairs(LOAD_FLAGS) do
     local name = flag[1]:gsub("-", "_")
     options[name] = flags[name]
@@ -84,26 +92,42 @@ function configuration.load(path, flags, rate, channels)
   if flags.azimuth or flags.elevation then
     options.direction = {azimuth = flags.azimuth, elevation = flags.elevation}
   end
-  return blimp.load(path, options)
+  return options
+end
+
+---@param path string
+---@param flags table<string, any>
+---@param rate number?
+---@param channels integer?
+---@return Processor
+---@return string kind
+function configuration.load(path, flags, rate, channels)
+  return blimp.load(path, configuration.options(flags, rate, channels))
+end
+
+---@param chain Processor
+---@param channels integer
+---@return Processor that takes their mean
+function configuration.mixed_down(chain, channels)
+  local mix = {}
+  for channel = 1, channels do
+    mix[channel] = 1 / channels
+  end
+  return blimp.chain {blimp.matrix {rows = {mix}, rate = chain:rate()}, chain}
 end
 
 ---Loads a configuration with the flags DB and MONO applied.
 ---@param path string
 ---@param flags table<string, any>
 ---@param rate number
----@param channels integer? of the input, if known
+---@param channels integer of the input
 ---@return Processor
 function configuration.load_for_input(path, flags, rate, channels)
-  local chain = configuration.load(path, flags, rate, flags.mono and 1 or channels)
+  local chain = configuration.load(path, flags, rate, channels)
   if flags.db then
     chain = blimp.chain {chain, blimp.gain {db = flags.db, rate = chain:rate()}}
   end
-  if not (flags.mono and channels) then return chain end
-  local mix = {}
-  for channel = 1, channels do
-    mix[channel] = 1 / channels
-  end
-  return blimp.chain {blimp.matrix {rows = {mix}, rate = rate}, chain}
+  return flags.mono and configuration.mixed_down(chain, channels) or chain
 end
 
 ---@param db number a peak gain

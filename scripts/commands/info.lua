@@ -1,9 +1,10 @@
 local configuration = require "blimp.commands.configuration"
+local controls = require "blimp.controls"
 
 ---@type Command
 local info = {
   operands = "CONFIG",
-  summary = "channels, latency, length, peak gain",
+  summary = "channels, latency, length, peak gain, controls",
   least = 1,
   most = 1,
   flags = configuration.flags {configuration.RATE},
@@ -12,7 +13,11 @@ local info = {
 ---@param operands string[]
 ---@param flags table<string, any>
 function info.run(operands, flags)
+  local values = flags.set or {}
+  local declared <close> = controls.open(controls.strictly(values))
+  flags.set = nil
   local processor, kind = configuration.load(operands[1], flags, flags.rate)
+  controls.check_names(values, declared, operands[1])
   local rate, length = processor:rate(), processor:tail() + 1
   print(("kind       %s"):format(kind))
   print(("channels   %d in, %d out"):format(processor:inputs(), processor:outputs()))
@@ -23,6 +28,15 @@ function info.run(operands, flags)
       1000 * processor:latency() / rate
     )
   )
+  for _, control in ipairs(declared) do
+    print(
+      ("control    %s = %s (%s)"):format(
+        control.name,
+        controls.spell(control.value),
+        controls.range(control)
+      )
+    )
+  end
   local facts = processor:info()
   if facts.images then
     print(("images     %d"):format(facts.images))

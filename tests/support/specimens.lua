@@ -103,6 +103,13 @@ add("noise", function() return {channels = 2} end)
 add("sweep", function() return {seconds = 0.01} end)
 add("radial", function() return {order = 2, radius = 0.1, distance = 1} end)
 add("expansion", function() return {order = 2, radius = 0.1, angle = 30} end)
+add("limiter", function() return {db = 100, channels = 2, lookahead = 0.001} end)
+add(
+  "control",
+  function() return {name = "a", value = 2, min = 1, max = 3, step = 1, scale = "log"} end
+)
+add("control", function() return {name = "a", value = "b", choices = {1, "b"}} end)
+add("controls", function() return text_file("k.lua", "return blimp.gain {}"), {} end)
 add("sos", function() return {sections = {{1, 0.5, 0, 1, -0.9, 0.5}}} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04, method = "lagrange"} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04} end)
@@ -195,8 +202,7 @@ add(
   function()
     return text_file(
       "j.conf",
-      "/convolver/new 1 1 64 300\n/impulse/read 1 1 1 0 0 0 1 "
- .. sound_file()
+      "/convolver/new 1 1 64 300\n/impulse/read 1 1 1 0 0 0 1 " .. sound_file()
     ),
       {}
   end
@@ -252,6 +258,7 @@ specimens.methods = {
   step = {0.5, 1},
   residual = {0.5, 1},
   at = {0.5},
+  seek = {0.001},
   wait = {0.001, tostring},
   mix = function() return noise(2), 1, 1, 1 end,
   add = function() return noise(9), 4.5, 1, 0, 1 end,
@@ -265,6 +272,7 @@ specimens.methods = {
     if not self.info then return 1, 0.5, 1 end
     return ({
       gain = {db = 1},
+      limiter = {db = -6},
       delay = {samples = 8000},
       matrix = {rows = {{0, 1}, {-1, 2}}},
       convolver = {ir = noise(5000):scale(0.5)},
