@@ -6,7 +6,7 @@ local devices = {
   summary = "list the sound devices",
   least = 0,
   most = 0,
-  flags = {{"verbose", help = "show what ALSA and JACK print"}},
+  flags = {{"verbose", help = "show what the sound systems print"}},
 }
 
 ---@param _ string[]

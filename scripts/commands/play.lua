@@ -3,7 +3,6 @@ local core = require "blimp.core"
 local arguments = require "blimp.commands.arguments"
 local configuration = require "blimp.commands.configuration"
 local errors = require "blimp.errors"
-local paths = require "blimp.paths"
 
 ---@type Command
 local play = {
@@ -25,103 +24,28 @@ local play = {
     {"loop", help = "repeat IN"},
     {"match", help = "bring all configurations to the level of the quietest"},
     {"channels", value = "LIST", help = "the outputs to hear, as 1,2"},
-    {"verbose", help = "show what ALSA and JACK print"},
+    core.ranged(
+      "channels",
+      {
+        "input-channels",
+        value = "N",
+        whole = true,
+        help = "of the device or the sink (default: 2, or CONFIG's)",
+      }
+    ),
+    {"sink", value = "NAME", help = "be an output that other programs can choose (PipeWire)"},
+    {"limit", help = "keep the output below -1 dB with a limiter"},
+    {"allow-bypass", help = "even past two outputs, or where CONFIG forbids it"},
+    {"osc", value = "[ADDRESS:]PORT", help = "take /blimp/NAME messages for the controls"},
+    {"web", value = "[ADDRESS:]PORT", help = "serve a page with the controls"},
+    {"verbose", help = "show what the sound systems print"},
     configuration.MONO,
     configuration.DB,
   },
 }
 
----@class Playing
----@field audition Audition
----@field stream userdata
----@field current integer
----@field bypassed? boolean
----@field paused? boolean
----@field quit? boolean
-
----@param format string
----@param ... any
-local function tell(format, ...)
-  if core.is_terminal(2) then io.stderr:write("\r\27[K") end
-  arguments.tell(format, ...)
-end
-
----@param state Playing
-local function apply_choice(state)
-  state.stream:swap(
-    state.audition:matched(not state.bypassed and state.audition.entries[state.current] or nil)
-  )
-end
-
----Runs something that may fail, such as a broken save, while the old chain plays on.
----@param action function
----@return boolean ok
-local function attempt(action)
-  local ok, problem = pcall(action)
-  if problem == "interrupted" then error(problem, 0) end
-  if not ok then tell("%s", problem) end
-  return ok
-end
-
----@param state Playing
-local function reload(state)
-  for index, entry in ipairs(state.audition.entries) do
-    if state.audition.is_stale(entry) then
-      local chain, db, arrival = entry.chain, entry.db, entry.arrival
-      local ok = attempt(function()
-        state.audition:load(entry)
-        if index == state.current or entry.arrival ~= arrival or entry.db ~= db then
-          apply_choice(state)
-        end
-      end)
-      if not ok then
-        entry.chain, entry.db, entry.arrival = chain, db, arrival
-      end
-      tell(ok and "reloaded %s" or "%s plays on as it was", entry.path)
-      collectgarbage()
-    end
-  end
-end
-
----@param state Playing
----@param key string
-local function press(state, key)
-  local current, bypassed = state.current, state.bypassed
-  if key == "q" or key == "\4" then
-    state.quit = true
-  elseif key == " " or key == "p" then
-    state.paused = not state.paused
-    state.stream[state.paused and "pause" or "resume"](state.stream)
-  elseif key == "b" then
-    state.bypassed = not bypassed
-  elseif key == "\t" or state.audition.entries[tonumber(key)] then
-    state.current, state.bypassed = tonumber(key) or current % #state.audition.entries + 1, nil
-  end
-  if
-    (state.current ~= current or state.bypassed ~= bypassed)
-    and not attempt(function() apply_choice(state) end)
-  then
-    state.current, state.bypassed = current, bypassed
-  end
-end
-
----@param state Playing
----@param stats table
-local function show_status(state, stats)
-  local db = math.max(20 * math.log(stats.level, 10), -99)
-  local name = state.bypassed and "bypass"
-    or ("%d %s"):format(state.current, paths.name(state.audition.entries[state.current].path))
-  local line = ("%-10s %5.1f dB  clipped %d  load %2.0f%%  xruns %d  %s%s"):format(
-    ("="):rep(math.min((db + 60) // 6, 10)),
-    db,
-    stats.clipped,
-    100 * stats.load,
-    stats.xruns,
-    state.paused and "paused  " or stats.muted and "MUTED  " or "",
-    name
-  )
-  io.stderr:write("\r", line:sub(1, core.terminal_width() - 1), "\27[K")
-end
+local TICK_SECONDS = 0.02 -- between looks at the files and the stream
+local STATUS_SECONDS = 0.05
 
 ---The last operand is the input if it is sound, and there are others.
 ---@param operands string[]
@@ -148,18 +72,106 @@ local function read_picks(list)
   return list and picks
 end
 
+---A response dies away, and music goes on.
+---@param path string
+---@return boolean
+local function sounds_like_music(path)
+  local is_sound, heard = pcall(function()
+    local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
+    local rate = sound:info().rate
+    return blimp.render {input = sound, chain = blimp.gain {rate = rate}, seconds = 30}
+  end)
+  if not is_sound or heard:frames() < heard:rate() then return false end
+  return heard:slice(2 * heard:frames() // 3):rms() > math.max(heard:rms() / 5, heard:peak() / 100)
+end
+
+---@param names string[] of the configurations for the device's input
+local function ask_what_was_meant(names)
+  for _, name in ipairs(names) do
+    if sounds_like_music(name) then
+      arguments.misuse(
+        "'%s' sounds like a recording, not an impulse response. Which did you mean?\n"
+          .. "  to hear it through a configuration:    blimp play CONFIG %s\n"
+          .. "  to convolve the microphone with it:    blimp play %s device",
+        name,
+        name,
+        name
+      )
+    end
+  end
+end
+
+---@param flag string
+---@param text string
+---@return string host
+---@return integer port
+local function read_address(flag, text)
+  local host, port = text:match("^%[?(.-)%]?:(%d+)$")
+  port = tonumber(port or text:match("^%d+$") or "")
+  if not port or port > 65535 then
+    arguments.misuse("--%s takes a port, or an address and a port, as 9000 or 0.0.0.0:9000", flag)
+  end
+  return (not host or host == "" or host == "localhost") and "127.0.0.1" or host, port
+end
+
+---@param flags table<string, any>
+---@return Listener[] which end when it is closed
+local function listen(flags)
+  local listeners = {}
+  for _, name in ipairs {"osc", "web"} do
+    if flags[name] then
+      listeners[#listeners + 1] =
+        require("blimp.commands." .. name)(read_address(name, flags[name]))
+    end
+  end
+  return setmetatable(listeners, {
+    __close = function()
+      for _, listener in ipairs(listeners) do
+        listener.close()
+      end
+    end,
+  })
+end
+
+---@param names string[]
+---@param sound userdata?
+---@param flags table<string, any>
+---@return Audition
+---@return table device
+local function load_all(names, sound, flags)
+  local device = blimp.device(flags.device, {verbose = flags.verbose})
+  local function usual_channels()
+    if flags.sink then return 2 end
+    local _, input = core.devices_for(flags.device, flags.input_device, flags.verbose)
+    return math.min(input.inputs, 2)
+  end
+  flags.speakers_of_input = sound and sound:info().speakers
+  local channels = sound and sound:info().channels or flags.input_channels
+  return require("blimp.commands.audition")(
+    names,
+    flags,
+    flags.rate or device.rate,
+    channels,
+    usual_channels
+  ),
+    device
+end
+
 ---@param audition Audition
 ---@param sound userdata?
 ---@param flags table<string, any>
 ---@return userdata stream
 local function open_stream(audition, sound, flags)
-  local duplex, outputs = not sound and audition.channels > 0, 1
+  local duplex, outputs = not (sound or flags.sink) and audition.channels > 0, 1
   for _, entry in ipairs(audition.entries) do
     outputs = math.max(outputs, entry.chain:outputs())
   end
+  local chain
+  chain, audition.sounding = audition:matched(audition.entries[1])
   return blimp.stream {
-    chain = audition:matched(audition.entries[1]),
+    chain = chain,
     input = sound or duplex and "device" or nil,
+    sink = flags.sink,
     device = flags.device,
     input_device = flags.input_device,
     outputs = outputs,
@@ -169,51 +181,90 @@ local function open_stream(audition, sound, flags)
   }
 end
 
+---@param playing Playing
+---@param keys Keys?
+---@param listeners Listener[]
+---@param seconds number
+---@return table stats
+local function attend(playing, keys, listeners, seconds)
+  local sources, stats = {keys and 0}, playing.stream:stats()
+  for _, listener in ipairs(listeners) do
+    sources[#sources + 1] = listener.descriptor
+  end
+  local status, shown, level, busy =
+    core.is_terminal(2) and (keys or require "blimp.commands.keys"(playing)), 0, 0, false
+  while not playing.quit and stats.playing and stats.elapsed < seconds do
+    core.await_input(
+      busy and 0 or math.min(TICK_SECONDS, seconds - stats.elapsed),
+      table.unpack(sources)
+    )
+    stats, busy = playing.stream:stats(), false
+    if keys then keys:read() end
+    for _, listener in ipairs(listeners) do
+      busy = listener.serve(playing, stats) or busy
+    end
+    playing:grant()
+    playing:follow_saves()
+    level = math.max(level, stats.level)
+    if status and core.now() - shown >= STATUS_SECONDS then
+      status:show(stats, level)
+      shown, level = core.now(), 0
+    end
+  end
+  return stats
+end
+
+---@param playing Playing
+local function give_warnings(playing)
+  local seconds = 0
+  for _, entry in ipairs(playing.audition.entries) do
+    seconds = math.max(seconds, playing:warn_of_gain(entry))
+  end
+  core.await_input(seconds)
+end
+
 ---@param operands string[]
 ---@param flags table<string, any>
 function play.run(operands, flags)
   flags.picks = read_picks(flags.channels)
-  local has_keys, sound = operands[#operands] ~= "-", take_input(operands)
+  local last = operands[#operands]
+  local sound = take_input(operands)
   if #operands > 9 then arguments.misuse("there are keys for at most 9 configurations") end
-  local device = blimp.device(flags.device, {verbose = flags.verbose})
-  local audition = require("blimp.commands.audition")(
-    operands,
-    flags,
-    flags.rate or device.rate,
-    sound and sound:info().channels
-  )
+  if sound and (flags.sink or flags.input_channels) then
+    arguments.misuse(
+      "--sink and --input-channels take no IN. If '%s' is a configuration, put 'device' after it",
+      last
+    )
+  end
+  if not sound and last ~= "device" then ask_what_was_meant(operands) end
+  local listeners <close> = listen(flags)
+  local audition, device = load_all(operands, sound, flags)
+  local can_seek = sound and not sound:info().stream
   local stream <close> = open_stream(audition, sound, flags)
-  local state, on_terminal =
-    {audition = audition, stream = stream:start(), current = 1}, core.is_terminal(2)
+  local playing = require "blimp.commands.playing"(audition, stream)
+  local keys, initial =
+    last ~= "-" and require "blimp.commands.keys"(playing) or nil, playing:flags()
+  give_warnings(playing)
+  stream:start()
   local _ <close> = errors.finally(function()
     core.use_keys(false)
-    if on_terminal then io.stderr:write("\r\27[K") end
+    if core.is_terminal(2) then io.stderr:write("\r\27[K") end
+    if playing:flags() ~= initial then
+      playing.tell("the controls were left at: %s", playing:flags())
+    end
   end)
-  core.use_keys(has_keys)
-  tell(
-    "playing %son '%s' at %d Hz%s",
-    not sound and audition.channels > 0 and "the device's input " or "",
-    device.name,
-    audition.rate,
-    has_keys
-        and core.is_terminal(0)
-        and ("; keys: %sb bypass, space pause, q quit"):format(
-          operands[2] and "1-" .. #operands .. " switch, " or ""
-        )
-      or ""
-  )
-  local stats = stream:stats()
-  while not state.quit and stats.playing and stats.elapsed < (flags.seconds or math.huge) do
-    stream:wait(math.min(0.05, (flags.seconds or math.huge) - stats.elapsed))
-    local key = has_keys and core.read_key()
-    if key then press(state, key:lower()) end
-    reload(state)
-    stats = stream:stats()
-    if on_terminal then show_status(state, stats) end
+  core.use_keys(keys ~= nil)
+  local source = flags.sink and ("the sink '%s' "):format(flags.sink)
+    or not sound and audition.channels > 0 and "the device's input "
+  playing.tell("playing %son '%s' at %d Hz", source or "", device.name, audition.rate)
+  for _, listener in ipairs(listeners) do
+    playing.tell("%s", listener.address)
   end
+  if keys and core.is_terminal(0) then playing.tell("%s", keys:help(can_seek)) end
+  local stats = attend(playing, keys, listeners, flags.seconds or math.huge)
   stream:stop()
   if stats.clipped + stats.xruns > 0 then
-    tell("%d sample(s) clipped, %d xrun(s)", stats.clipped, stats.xruns)
+    playing.tell("%d sample(s) clipped, %d xrun(s)", stats.clipped, stats.xruns)
   end
 end
 

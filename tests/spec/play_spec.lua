@@ -3,28 +3,7 @@ local check = require "support.check"
 local files = require "support.files"
 local jack = require "support.jack"
 
--- A folder with a steady input of 0.5, so that the level heard is the chain's gain.
-local function folder_with(configurations)
-  local folder = files.folder()
-  blimp.write(folder .. "in.wav", blimp.buffer {data = {0.5, 0.5, 0.5}})
-  for name, content in pairs(configurations) do
-    files.write(folder .. name, content)
-  end
-  return folder
-end
-
--- The levels that a recording rests at, in order.
-local function plateaus(path)
-  local heard, levels = blimp.read(path), {}
-  for at = 1, heard:frames() - 4800, 480 do
-    local part = heard:slice(at, at + 4799):channel(1)
-    local level = math.floor(part:get(1) * 1000 + 0.5) / 1000
-    if part:peak() - part:rms() < 1e-6 and level ~= levels[#levels] then
-      levels[#levels + 1] = level
-    end
-  end
-  return levels
-end
+local folder_with, plateaus = jack.steady_folder, jack.plateaus
 
 describe("blimp play", function()
   it("reloads on every kind of save, and plays on over a broken one", function()
@@ -33,7 +12,7 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      blimp play c.lua in.wav --loop --seconds 4.5 & record 3 PortAudio:out_0 &
+      blimp play c.lua in.wav --loop --seconds 4.5 & record 3 blimp:out_0 &
       until [ -e rec.wav ]; do sleep 0.01; done
       sleep 0.4; echo 'return blimp.gain {gain = 0.4}' > c.lua
       sleep 0.5; echo 'return blimp.gain {gian = 1}' > c.lua
@@ -58,13 +37,104 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      record 2 PortAudio:out_0 &
+      record 2 blimp:out_0 &
       { until [ -e rec.wav ]; do sleep 0.01; done
         for key in 2 b ' ' ' ' 1 '' q; do sleep 0.33; printf "$key"; done; } |
         blimp play a.lua b.txt in.wav --loop]]
     )
     assert.are.equal(0, result.status, result.err)
     assert.are.same({0.1, 0.05, 0.5, 0, 0.5, 0.1}, plateaus(folder .. "rec.wav"))
+  end)
+
+  local function pressing(keys, operands, configurations, seconds)
+    local folder = folder_with(configurations)
+    local result = jack.shell(
+      folder,
+      ([[record %d blimp:out_0 &
+      { until [ -e rec.wav ]; do sleep 0.01; done
+        for key in %s; do sleep 0.3; printf -- "$key"; done; sleep 1; printf q; } |
+        blimp play %s --loop; status=$?; wait; exit $status]]):format(
+        seconds or 1,
+        keys,
+        operands
+      )
+    )
+    assert.are.equal(0, result.status, result.err)
+    return plateaus(folder .. "rec.wav"), result.err, blimp.read(folder .. "rec.wav")
+  end
+
+  it("chooses and turns controls by the arrows, and has keys for volume and limiter", function()
+    local levels, said =
+      pressing([['\e[C\e[C' '\e[B\eOC' '\e[A\e[D' -------------------- '']], "c.lua in.wav", {
+        ["c.lua"] = [[local a = blimp.control {name = "a", value = 0.2, min = 0, max = 5}
+        return blimp.gain {gain = a * blimp.control {name = "b", value = 1, choices = {1, 2}}}]],
+      }, 2)
+    assert.are.same({0.1, 0.2, 0.4, 0.3, 0.03}, {table.unpack(levels, 1, 5)})
+    check.holds(said, "--set a=0.3 --set b=2")
+    levels, said = pressing("l", "c.lua in.wav", {["c.lua"] = "return blimp.gain {db = 20}"})
+    assert.are.same({1, 0.891}, levels)
+    assert.is_truthy(said:find("gain of %+20.0 dB.*%-%-db %-20.*%-%-limit.*playing"), said)
+  end)
+
+  it("seeks without a click, in a file of another rate too", function()
+    for _, rate in ipairs {48000, 8000} do
+      local path = files.folder() .. "stairs.flac"
+      local points = {{0, 0.1}, {4, 0.1}, {4, 0.2}, {9, 0.2}, {9, 0.3}}
+      blimp.write(path, blimp.envelope {points = points, rate = rate}:process(14 * rate))
+      local levels, _, heard =
+        pressing(". . ,, ''", "c.lua " .. path, {["c.lua"] = "return blimp.gain {}"}, 2)
+      assert.are.same({0.1, 0.2, 0.3, 0.1}, {table.unpack(levels, 1, 4)})
+      check.below(check.clicks(heard:slice(4800)), -70)
+    end
+  end)
+
+  it("bypasses no crossover unless it is allowed, and keeps --db", function()
+    local configurations = {
+      ["four.lua"] = "return blimp.matrix {rows = {{0.2}, {0.2}, {0.2}, {0.2}}}",
+      ["two.lua"] = "blimp.bypass = false\nreturn blimp.matrix {rows = {{0.2}, {0.2}}}",
+    }
+    for operands, reason in pairs {
+      ["four.lua --channels 3,4"] = "4 outputs",
+      ["two.lua"] = "forbids",
+    } do
+      local levels, said = pressing("b", operands .. " in.wav", configurations)
+      assert.are.same({0.1}, levels)
+      check.holds(said, reason, "--allow-bypass")
+    end
+    local levels, _, heard =
+      pressing("b", "two.lua in.wav --allow-bypass --db -20", configurations)
+    assert.are.same({0.01, 0.05}, levels)
+    check.near(0.05, heard:peak(), 1e-6)
+  end)
+
+  it("is never louder than either side while a save moves a gain between stages", function()
+    local code = "return blimp.chain {blimp.gain {db = %d}, blimp.gain {db = %d}}"
+    local folder = folder_with {["c.lua"] = code:format(-20, 0), next = code:format(6, -20)}
+    jack.shell(
+      folder,
+      [[blimp play c.lua in.wav --loop --seconds 2 & record 1 blimp:out_0 &
+      until [ -e rec.wav ]; do sleep 0.01; done; sleep 0.3; mv next c.lua; wait]]
+    )
+    assert.are.same({0.05, 0.1}, plateaus(folder .. "rec.wav"))
+    check.near(0.5 * 10 ^ -0.7, blimp.read(folder .. "rec.wav"):peak(), 1e-6)
+  end)
+
+  it("asks what was meant by a song alone, and takes a response", function()
+    local folder = files.folder()
+    blimp.write(folder .. "song.flac", check.noise(96000):scale(0.1))
+    local decay = blimp.envelope {points = {{0, 0.001}, {2, 1e-6}}, shape = "exponential"}
+    blimp.render {
+      input = folder .. "song.flac",
+      chain = blimp.gain {gain = decay},
+      output = folder .. "hall.wav",
+    }
+    local result = jack.shell(
+      folder,
+      [[for words in song.flac 'song.flac device' hall.wav; do
+      blimp play $words --seconds 0.1; echo $?; done]]
+    )
+    assert.are.equal("2\n0\n0\n", result.out)
+    check.holds(result.err, "blimp play CONFIG song.flac", "blimp play song.flac device")
   end)
 
   it("matches configurations in latency, and on request in level", function()
@@ -97,7 +167,7 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      record 3 PortAudio:out_0 &
+      record 3 blimp:out_0 &
       { until [ -e rec.wav ]; do sleep 0.01; done; sleep 1.1; printf 2
         sleep 0.5; touch fir.wav; sleep 0.5; printf b; sleep 0.4; printf 1; sleep 0.8; printf q; } |
         blimp play a.lua fir.wav in.wav]]
@@ -155,7 +225,7 @@ describe("blimp play", function()
 
   it("says in one line that there is no device", function()
     for _, alsa in ipairs {"", "pcm.broken {type hw card 31}"} do
-      local quiet = ("export JACK_DEFAULT_SERVER=blimp-absent ALSA_CONFIG_PATH=%s; "):format(
+      local quiet = ("export {JACK_DEFAULT_SERVER,PIPEWIRE_REMOTE}=no ALSA_CONFIG_PATH=%s;"):format(
         files.new("alsa.conf", alsa)
       )
       for _, command in ipairs {"blimp devices", "blimp play examples/configs/third_octave.lua"} do
