@@ -33,11 +33,20 @@ test:
 	@$(MAKE) --no-print-directory run-tests
 
 # Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
+RUN_SPECS = BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
+# These mostly wait for sound, so they run beside the others.
+LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire)
+
 run-tests:
 	@set -e; for test in $(TESTS); do \
 	  case $$test in *realtime* | *allocation*) tests/support/with_jack.sh $$test ;; *) $$test ;; esac; done
-	@BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain) \
-	  $(or $(SPECS),tests/spec)
+ifdef SPECS
+	@$(RUN_SPECS) $(SPECS)
+else
+	@$(RUN_SPECS) $(LIVE_SPECS) > $(BUILD)/live.log 2>&1 & \
+	  $(RUN_SPECS) $(filter-out $(LIVE_SPECS),$(wildcard tests/spec/*_spec.lua)); status=$$?; \
+	  wait $$! || status=1; cat $(BUILD)/live.log; exit $$status
+endif
 
 sanitize: all
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g' \
@@ -53,6 +62,7 @@ run-lint: $(CHECKED:%.c=$(BUILD)/lint/%.ok)
 	@clang-tidy --quiet tests/bench/zita.cc -- -Itests 2>$(BUILD)/lint/zita.log
 	@clang-format --dry-run --Werror $(C_FILES)
 	luacheck --quiet .
+	flake8 tests --extend-exclude=scipy_peer.py
 
 $(BUILD)/lint/engine/simd/avx%: FILE_FLAGS = $(AVX512_FLAGS)
 $(BUILD)/lint/tests/%: FILE_FLAGS = -Itests -Ibindings

@@ -10,7 +10,7 @@ VERSION := $(shell sed -n 's/.*BLIMP_VERSION "\(.*\)"/\1/p' engine/core/version.
 SONAME := libblimp.so.1
 HEADERS := $(filter %.h,$(file <engine/public.txt))
 DISTRIBUTED := Makefile README.md bindings docs engine examples scripts tests .ci .make \
-  .clang-format .clang-tidy .gitignore .luacheckrc .luarc.json
+  .clang-format .clang-tidy .flake8 .gitignore .luacheckrc .luarc.json
 
 .PHONY: libraries install uninstall dist deb
 

@@ -5,10 +5,11 @@ umask 022
 soname=$2
 prefix=$BLIMP_ROOT$BLIMP_PREFIX lib=$BLIMP_ROOT$BLIMP_LIBDIR lua=$BLIMP_ROOT$BLIMP_LUADIR
 include=$prefix/include/blimp doc=$prefix/share/doc/blimp
+completion=$prefix/share/bash-completion/completions/blimp
 
 remove() {
   rm -f "$prefix/bin/blimp" "$prefix/share/man/man1/blimp.1" "$lib/$soname" "$lib/libblimp.so" \
-    "$lib/pkgconfig/blimp.pc" "$lua/blimp.so"
+    "$lib/pkgconfig/blimp.pc" "$lua/blimp.so" "$completion"
   rm -rf "$include" "$doc"
 }
 
@@ -42,6 +43,7 @@ if [ "$1" = install ]; then
   shift 4
   install -D -m 755 "$build/blimp" "$prefix/bin/blimp"
   install -D -m 644 docs/blimp.1 "$prefix/share/man/man1/blimp.1"
+  install -D -m 644 scripts/blimp.bash "$completion"
   install -D -m 644 "$build/$soname" "$lib/$soname"
   ln -s "$soname" "$lib/libblimp.so"
   install -D -m 644 "$build/blimp.so" "$lua/blimp.so"

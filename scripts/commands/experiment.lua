@@ -25,6 +25,7 @@ local NAMES = {
 local experiment = {
   operands = "[NAME|all] [name=value...]",
   summary = "reproduce the papers' figures; alone, list them",
+  names = NAMES,
   least = 0,
   most = math.huge,
   flags = {

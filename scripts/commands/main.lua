@@ -6,6 +6,12 @@ local main = {}
 
 local COMMANDS = {"apply", "play", "plot", "export", "info", "fit", "experiment", "devices"}
 
+local ADVICE = [[
+blimp: that IS a configuration, which does nothing by itself. To use it:
+  blimp play PATH [SOUND]
+  blimp apply PATH IN OUT
+  blimp info PATH]]
+
 ---@param name string
 ---@return Command
 local function command_named(name)
@@ -47,7 +53,9 @@ end
 ---@param problem any
 ---@return string
 local function with_traceback(problem)
-  local trace = debug.traceback(tostring(problem), 2):gsub("\n\t%[blimp%]/[^\n]*", "")
+  local trace = debug
+    .traceback(require("blimp.errors").with_hint(tostring(problem)), 2)
+    :gsub("\n\t%[blimp%]/[^\n]*", "")
   return (
     trace:gsub("\n\t%[C%]: in function 'xpcall'.*", ""):gsub("\n\t%[C%]: in function 'error'", "")
   )
@@ -58,6 +66,7 @@ end
 ---@param words string[] the whole command line
 ---@param last integer the word that the script's arguments follow
 ---@return integer status
+---@return any result
 local function run_chunk(chunk, problem, words, last)
   _G.arg = table.move(words, 0, #words, -last, {})
   local ok = false
@@ -65,7 +74,7 @@ local function run_chunk(chunk, problem, words, last)
     ok, problem = xpcall(chunk, with_traceback, table.unpack(words, last + 1))
   end
   if not ok then io.stderr:write("blimp: ", problem, "\n") end
-  return ok and 0 or 1
+  return ok and 0 or 1, ok and problem
 end
 
 ---@param words string[]
@@ -76,7 +85,15 @@ local function run_script(words)
     return misuse(("'%s' is neither a command nor a script"):format(path))
   end
   local chunk, problem = loadfile(path ~= "-" and path or nil, "t")
-  return run_chunk(chunk, problem, words, 1)
+  local status, result = run_chunk(chunk, problem, words, 1)
+  local is_other_file = not chunk and core.stat(path) and not path:find("%.lua$")
+  if core.is_processor(result) or is_other_file then
+    io.stderr:write(
+      ADVICE:gsub("PATH", function() return path end)
+        :gsub("IS", is_other_file and "may be" or "is", 1) .. "\n"
+    )
+  end
+  return status
 end
 
 ---@param words string[] the program's name at 0, then its arguments
@@ -95,10 +112,13 @@ function main.run(words, was_interrupted)
   elseif first == "--version" or first == "-v" then
     print(("blimp %s (%s, SIMD %s, %d thread(s))"):format(blimp.version, _VERSION, core.machine()))
     return 0
+  elseif first == "--complete" then
+    require "blimp.commands.completion"(COMMANDS, {table.unpack(words, 2)})
+    return 0
   elseif first == "-e" then
     if not words[2] then return misuse("-e needs some code") end
     local chunk, problem = load(words[2], "=(command line)", "t")
-    return run_chunk(chunk, problem, words, 2)
+    return (run_chunk(chunk, problem, words, 2))
   elseif first:sub(1, 1) == "-" then
     return misuse(("unknown option '%s'"):format(first))
   end

@@ -1,19 +1,14 @@
 -- The interactive prompt.
 local blimp = require "blimp"
+local inspect = require "blimp.commands.inspect"
 
 local prompt = {}
 
----@param marker string
----@return string?
-local function read_line(marker)
-  io.stdout:write(marker):flush()
-  return io.read()
-end
-
 ---Reads lines until they make an expression or a statement.
+---@param read_line fun(marker: string): string?
 ---@return function? chunk
 ---@return string? problem with neither, the input has ended
-local function read_chunk()
+local function read_chunk(read_line)
   local code = read_line("> ")
   while code do
     local chunk, problem = load("return " .. code, "=prompt", "t")
@@ -27,12 +22,16 @@ local function read_chunk()
   end
 end
 
+---@param read_line fun(marker: string): string?
 ---@return boolean more
-local function step()
-  local chunk, problem = read_chunk()
+local function step(read_line)
+  local chunk, problem = read_chunk(read_line)
   if problem then io.stderr:write(problem, "\n") end
   if not chunk then return problem ~= nil end
   local results = table.pack(chunk())
+  for i = 1, results.n do
+    results[i] = inspect(results[i])
+  end
   if results.n > 0 then print(table.unpack(results, 1, results.n)) end
   return true
 end
@@ -42,8 +41,9 @@ end
 ---@return integer status
 function prompt.run(with_traceback, was_interrupted)
   print(("blimp %s; the module is in `blimp`. Ctrl-D leaves."):format(blimp.version))
+  local read_line = require("blimp.commands.line_editor").reader()
   repeat
-    local ok, result = xpcall(step, with_traceback)
+    local ok, result = xpcall(step, with_traceback, read_line)
     local interrupted, fatal = was_interrupted(true)
     if not ok then io.stderr:write(interrupted and "\ninterrupted" or result, "\n") end
     if fatal then return 1 end

@@ -67,7 +67,7 @@ describe("the reference", function()
   end)
 
   it("has every method, and no other", function()
-    local actual, listed, INTERNAL = {}, {}, {reader = true, yaml = true}
+    local actual, listed, INTERNAL = {}, {}, {reader = true, yaml = true, osc = true, web = true}
     for name, metatable in pairs(debug.getregistry()) do
       local class = type(name) == "string" and name:match("^blimp%.(%l+)$")
       for method in pairs(type(metatable) == "table" and class and metatable.__index or {}) do
@@ -105,6 +105,7 @@ describe("the reference", function()
     local leading = {
       read = {path},
       load = {path},
+      controls = {path},
       csv = {path},
       device = {1},
       write = {path, blimp.buffer {frames = 1}},

@@ -17,6 +17,65 @@ describe("the program", function()
     assert.are.equal(0, result.status)
   end)
 
+  it("has history and completion at the prompt, which shows a table's contents", function()
+    local result = files.shell(
+      "cd "
+        .. files.folder()
+        .. [[
+
+      await() {
+        for _ in $(seq 200); do
+          tmux -S tmux capture-pane -p >screen; grep -q "$1" screen && return; sleep 0.05
+        done
+        cat screen; exit 1
+      }
+      keys() { tmux -S tmux send-keys "$@"; }
+      trap 'tmux -S tmux kill-server' EXIT
+      tmux -u -S tmux -f /dev/null new-session -d -x 100 -y 40 \
+        "export LC_ALL=C.UTF-8 XDG_STATE_HOME='$PWD' PATH='$PATH'; blimp; echo again; blimp; sh"
+      await '^>'; keys 'n = (n or 40) + 1; print("é" .. n)' Enter; await é41
+      keys Up Enter; await é42
+      keys 'g = blimp.limi' Tab '{}' Enter; sleep 0.1; keys 'g:inf' Tab '()' Enter
+      await '{kind = "limiter"}'
+      keys 'half a line' C-c; await interrupted; keys 'n + 1' Enter; await '^43'
+      keys C-d; await again; sleep 0.5; keys Up Up Up Up Enter; sleep 0.3
+      await é41; grep -c ^é41 screen]]
+    )
+    assert.are.same({0, "2\n"}, {result.status, result.out})
+  end)
+
+  it("completes commands, flags, their choices and controls in bash", function()
+    local result = files.shell([[. scripts/blimp.bash
+      for COMP_LINE in 'blimp pla' 'blimp play a --si' 'blimp apply --format pcm1' 'blimp info ex' \
+        'blimp info examples/configs/knobs.lua --set b' \
+        'blimp play examples/configs/knobs.lua --set walls=h'; do
+        COMP_POINT=${#COMP_LINE}; _blimp blimp; echo "${COMPREPLY[*]}"
+      done]])
+    assert.are.equal("play\n--sink\npcm16\n\nbell= boost=\nhard\n", result.out)
+  end)
+
+  it("suggests the name that was meant, and no far-fetched one", function()
+    for code, meant in pairs {
+      ["blimp.eq {filters = {{frequency = 9, gain = 3}}}"] = "did you mean 'db'",
+      ["blimp.delay {ms = 3}"] = "did you mean 'seconds'",
+      ["blimp.gian {}"] = "did you mean 'blimp.gain'",
+      ["blimp.gain {}:impluse()"] = "did you mean 'impulse'",
+      ["blimp.gain {colour = 1}"] = "'colour'. The options are",
+    } do
+      check.holds(files.blimp("-e", code).err, meant)
+      check.holds(files.blimp("info", files.new("c.lua", "return " .. code)).err, meant)
+    end
+  end)
+
+  it("says how to use a configuration that is run as a script", function()
+    for _, path in ipairs {
+      files.new("c.lua", "return blimp.gain {}"),
+      files.new("eq.txt", "Preamp: 1 dB"),
+    } do
+      check.holds(files.blimp(path).err, "blimp apply " .. path .. " IN OUT")
+    end
+  end)
+
   it("reports errors with the line and a traceback", function()
     local script = files.new("bad.lua", "local function f()\n  blimp.gain {x = 1}\nend\nf()")
     local result = files.blimp(script)
