@@ -123,6 +123,20 @@ function blimp.delay(options) end
 ---@return Processor
 function blimp.matrix(options) end
 
+---@class LimiterOptions
+---@field db? number|Processor # the ceiling, -120 to 120; *set* (default: -1)
+---@field channels? integer # that share one gain. Give 2 for stereo, or each side is limited by itself (default: 1)
+---@field lookahead? number # seconds, to 0.05; its latency (default: 0.005)
+---@field release? number # the time constant, in seconds; 0.001 to 10 (default: 0.1)
+---@field rate? number # (default: `blimp.rate`)
+
+---A look-ahead limiter: no sample passes its ceiling, and a sound below that is only delayed. The gain
+---falls smoothly before a peak, holds for 25 ms, and comes back. Peaks between samples can be higher, so
+---leave a decibel for a converter. Its `response` is that of a quiet sound.
+---@param options? LimiterOptions
+---@return Processor
+function blimp.limiter(options) end
+
 ---@class RenderOptions
 ---@field chain Processor
 ---@field input? string|Buffer # at the chain's rate (default: none, for a generator)
@@ -474,6 +488,7 @@ function blimp.eq(options) end
 ---@class LoadOptions
 ---@field rate? number|"own" # `"own"` keeps the file's, if it has one (default: `blimp.rate`)
 ---@field channels? integer # of the sound to come; mono goes to every input of a response or preset
+---@field set? table # a value, or its text, for each [control](controls.md) that it names
 ---@field time_limit? number # seconds of CPU time for a Lua configuration (default: 3)
 ---@field ir_format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # of headerless coefficients
 ---@field ir_rate? number # of headerless or text coefficients, or of biquads
@@ -502,8 +517,32 @@ function blimp.eq(options) end
 ---@return string
 function blimp.load(path, options) end
 
+---@class ControlOptions
+---@field name string
+---@field value number|string|boolean # unless it is given another
+---@field min? number # (default: required of a number without `choices`)
+---@field max? number # (default: likewise)
+---@field step? number # values are rounded to `min` and a whole number of these (default: none)
+---@field scale? "linear"|"log" # of its slider and keys (default: "linear")
+---@field unit? string # shown beside it
+---@field choices? table # the strings or numbers that it may be
+
+---Declares a [control](controls.md) of a configuration, and returns its present value.
+---@param options ControlOptions
+---@return number|string|boolean
+function blimp.control(options) end
+
+---@class ControlsOptions: LoadOptions
+
+---The controls that a configuration declares, in order: each has its options, its present `value` and
+---its `default`. It also takes the options of `blimp.load`.
+---@param path string
+---@param options? ControlsOptions
+---@return table[]
+function blimp.controls(path, options) end
+
 ---@class DevicesOptions
----@field verbose? boolean # shows what ALSA and JACK print (default: false)
+---@field verbose? boolean # shows what the sound systems print (default: false)
 
 ---Every device, with its `index`, `name`, `host`, `inputs`, `outputs`, `rate`, `default_input` and
 ---`default_output`.
@@ -525,10 +564,11 @@ function blimp.device(device, options) end
 ---@field loop? boolean # repeats the input (default: false)
 ---@field device? string|integer # its number, or part of its name (default: the default output)
 ---@field input_device? string|integer # (default: `device`, or the default input)
----@field channels? integer # of the device's input (default: the chain's inputs)
+---@field sink? string # in place of `input`: the name of a new [PipeWire output](live.md#a-system-equaliser)
+---@field channels? integer # of the device's input, or the sink (default: the chain's inputs)
 ---@field outputs? integer # the least to open, for chains swapped in later (default: the chain's)
 ---@field block? integer # frames of a callback, to 16384 (default: 256)
----@field verbose? boolean # shows what ALSA and JACK print (default: false)
+---@field verbose? boolean # shows what the sound systems print (default: false)
 
 ---A chain on a sound device, at the chain's rate: see [live.md](live.md).
 ---@param options StreamOptions
@@ -867,6 +907,11 @@ function Stream:pause() end
 ---@return Stream
 function Stream:resume() end
 
+---goes on from that time of a file or buffer, with a fade; the chain rings on
+---@param seconds number
+---@return Stream
+function Stream:seek(seconds) end
+
 ---until then, or the input's end, calling `control` with the stream's time about once a block; whether it still plays
 ---@param seconds? number
 ---@param control? fun(seconds: number)
@@ -879,7 +924,7 @@ function Stream:wait(seconds, control) end
 ---@return Stream
 function Stream:swap(chain, seconds) end
 
----`frames`, `elapsed`, `xruns`, `load` (of the period, 0 to 1), `peak`, `level` (the peak since last asked), `clipped`, `latency` (seconds), `playing` and `muted`
+---`frames`, `elapsed`, `xruns`, `load` (of the period, 0 to 1), `peak`, `level` (the peak since last asked), `levels` (of each output), `position` (seconds into the input), `clipped`, `latency` (seconds), `playing` and `muted`
 ---@return table
 function Stream:stats() end
 

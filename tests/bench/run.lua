@@ -12,6 +12,7 @@ local SECTIONS = {
   "motion",
   "rest",
   "live",
+  "controls",
   "scaling",
   "sparse",
   "kernels",
