@@ -23,7 +23,9 @@ static bool load(void) {
   static bool loaded;
   if (loaded) return true;
   loaded = blimp_load_library("libpipewire-0.3.so.0", symbols, "PipeWire needs its library");
-  if (loaded) blimp_pw.init(NULL, NULL);
+  if (!loaded) return false;
+  blimp_pw.init(NULL, NULL);
+  setvbuf(stderr, NULL, _IONBF, 0); /* which it has made line-buffered */
   return loaded;
 }
 

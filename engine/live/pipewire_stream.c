@@ -66,7 +66,8 @@ static size_t find_channels(const struct pw_buffer *buffer, size_t count, bool f
 static void run_cycle(pipewire_stream *self, float **in, float **out, size_t frames, bool xrun) {
   const blimp_device_request *request = &self->gate.request;
   if (self->unheard < SETTLING_SECONDS * request->rate) {
-    for (size_t c = 0; c < request->outputs; c++) memset(out[c], 0, frames * sizeof(float));
+    for (size_t c = 0; c < request->outputs && out[c]; c++)
+      memset(out[c], 0, frames * sizeof(float));
     self->unheard += (double)frames;
     return;
   }
@@ -96,7 +97,7 @@ static void on_playback(void *stream) {
   const blimp_device_request *request = &self->gate.request;
   struct pw_buffer *input = request->inputs ? take_input(self) : NULL,
                    *output = blimp_pw.stream_dequeue_buffer(self->playback);
-  float *in[SPA_AUDIO_MAX_CHANNELS], *out[SPA_AUDIO_MAX_CHANNELS];
+  float *in[SPA_AUDIO_MAX_CHANNELS] = {0}, *out[SPA_AUDIO_MAX_CHANNELS] = {0};
   size_t frames = output ? find_channels(output, request->outputs, false, out) : 0;
   if (request->inputs)
     frames = blimp_min(frames, input ? find_channels(input, request->inputs, true, in) : 0);

@@ -1,5 +1,5 @@
 -- A head in a small room's reverberation, with tone controls.
---   blimp play knobs.lua speech.flac --mono --loop --web 8080
+--   blimp play knobs.lua stereo.flac --loop --web 8080
 local azimuth =
   blimp.control {name = "azimuth", value = 30, min = -180, max = 180, unit = "degrees"}
 local bell =
@@ -19,6 +19,7 @@ local room = blimp.room {
 }
 
 return blimp.chain {
+  blimp.matrix {rows = {{0.5, 0.5}}},
   blimp.eq {filters = {{frequency = bell, db = boost, q = 1}}},
   blimp.parallel {head, blimp.chain {room, blimp.gain {gain = with_room and 1 or 0}}},
   blimp.gain {db = -12},

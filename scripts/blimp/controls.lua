@@ -120,8 +120,15 @@ function controls.fit(control, given, clamp)
     return nil
   end
   if not control.min then return SWITCHES[controls.spell(given):lower()] end
-  local number = tonumber(given)
+  local number, unit = tonumber(given), control.unit
+  if type(given) == "string" and unit and given:sub(-#unit):lower() == unit:lower() then
+    number = number or tonumber(given:sub(1, -#unit - 1))
+  end
   if not number or number - number ~= 0 then return nil end
+  local is_circle = control.max - control.min == 360 and (unit or ""):find("^deg")
+  if is_circle and (number < control.min or number > control.max) then
+    number = control.min + (number - control.min) % 360
+  end
   local within = math.max(control.min, math.min(number, control.max))
   return (clamp or within == number) and on_step(control, within) or nil
 end
@@ -135,7 +142,8 @@ function controls.insist(control, given)
     errors.fail(
       "the control '%s' takes %s, not %s",
       control.name,
-      controls.range(control),
+      (control.min and not tonumber(given) and "a plain number from " or "")
+        .. controls.range(control),
       errors.quote(controls.spell(given))
     )
   end

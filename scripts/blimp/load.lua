@@ -7,6 +7,10 @@ local paths = require "blimp.paths"
 
 local loading = {}
 
+---While there is one, a text that it has by its path is not read again, and any other is added.
+---@type table<string, string>?
+loading.texts = nil
+
 local SOUND_MARKS = {
   RIFF = true,
   RIFX = true,
@@ -210,7 +214,9 @@ local function identify(file, settings)
         or "list of coefficients"
     end
   end
-  file.content = text.read(file.path)
+  local texts = loading.texts or {}
+  file.content = texts[file.path] or text.read(file.path)
+  texts[file.path] = file.content
   local told, kind = pcall(require "blimp.formats.identify", file.content, file.path)
   if settings.ir_rate and not (told and TAKES[kind]:find("ir_rate")) then
     return "list of coefficients"

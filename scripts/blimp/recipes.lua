@@ -4,6 +4,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
 local errors = require "blimp.errors"
+local loading = require "blimp.load"
 local paths = require "blimp.paths"
 local sandbox = require "blimp.sandbox"
 
@@ -30,6 +31,8 @@ local FORGOTTEN = {buffer = true, control = true, linspace = true, logspace = tr
 ---@field used table<string, Recipe> of this one
 ---@field of table<userdata, Recipe> by each handle that was given out
 ---@field count integer
+---@field texts table<string, string> of the configurations that the last run read
+---@field frozen? boolean this run takes files as they were then
 ---@field opaque? boolean the configuration sets its own processors, so none can be shared
 local Recipes = {}
 Recipes.__index = Recipes
@@ -121,7 +124,7 @@ function Recipes:construct(name, constructor, ...)
   local key = table.concat(words)
   local recipe = self.used[key] or self.known[key]
   local _ <close> = paths.watch(stamps)
-  if recipe and is_fresh(recipe) then
+  if recipe and (self.frozen or is_fresh(recipe)) then
     self.used[key] = recipe
     for path, stamp in pairs(recipe.stamps) do
       stamps[path] = stamp
@@ -172,9 +175,12 @@ end
 ---As blimp.load.
 ---@param path string
 ---@param settings table
+---@param frozen? boolean to ignore what has been saved since the last run that succeeded
 ---@return Processor
 ---@return Recipe? nil if it cannot be taken apart
-function Recipes:load(path, settings)
+function Recipes:load(path, settings, frozen)
+  local _ <close> = errors.finally(function() loading.texts = nil end)
+  loading.texts, self.frozen = frozen and self.texts or {}, frozen
   local was_opaque = self.opaque
   self.used = {}
   local ok, result = self:attempt(path, settings)
@@ -182,7 +188,7 @@ function Recipes:load(path, settings)
     ok, result = self:attempt(path, settings)
   end
   if not ok then error(result, 0) end
-  self.known = self.used
+  self.known, self.texts = self.used, loading.texts
   return result, self.of[result]
 end
 

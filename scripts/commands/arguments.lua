@@ -90,7 +90,9 @@ end
 ---@return table<string, string>
 local function add_pair(flag, values, text)
   local name, value = text:match("^([%w_.-]+)=(.*)$")
-  if not name then name, value = text:match("^(.+)=(.*)$") end
+  if not name then
+    name, value = text:match("^(.+)=(.*)$")
+  end
   if not name then arguments.misuse("--%s takes NAME=VALUE, not '%s'", flag[1], text) end
   values[name] = value
   return values
@@ -133,7 +135,13 @@ function arguments.run(name, command, words)
     local operands, flags = parse(command, words)
     if flags.help then return print(help(name, command)) end
     if #operands < command.least or #operands > command.most then
-      arguments.misuse("usage: blimp %s %s", name, command.operands)
+      local stray = flags.set and (operands[#operands] or ""):find("=")
+      arguments.misuse(
+        "usage: blimp %s %s%s",
+        name,
+        command.operands,
+        stray and "; each value needs its own --set" or ""
+      )
     end
     return command.run(operands, flags)
   end)

@@ -25,6 +25,7 @@ local FADE_SECONDS, CONTROL_FADE_SECONDS = 0.05, 0.01
 ---@field changed? number when one of those last changed, if it has not been loaded since
 ---@field vanished? string the last of those to go missing
 ---@field outdated? boolean a control has changed since it was loaded
+---@field held? boolean a loud save is waiting to be heard
 ---@field warned? number the gain, in dB, that was last warned of
 
 ---What the stream has been given.
@@ -93,8 +94,20 @@ end
 function Audition:fitted(entry, design)
   local chain, channels = design, self.channels or 0
   if channels > 0 then
-    local mixes = self.flags.mono
-      or self.flags.sink and chain:inputs() == 1 and chain:outputs() > 1
+    if
+      chain:inputs() == 1
+      and chain:outputs() > 1
+      and channels > 1
+      and not (self.flags.mono or self.flags.sink)
+    then
+      errors.fail_at(
+        entry.path,
+        nil,
+        "it takes one channel, but the input has %d; --mono mixes them",
+        channels
+      )
+    end
+    local mixes = self.flags.mono or self.flags.sink and chain:inputs() == 1 and chain:outputs() > 1
     chain = errors.blame(
       entry.path,
       nil,
@@ -133,7 +146,7 @@ function Audition:load(entry, for_control)
   local declared <close> = controls.open(self:chooser(entry))
   local options = configuration.options(self.flags, self.rate, self.channels)
   options.set = nil
-  local design, recipe = entry.recipes:load(entry.path, options)
+  local design, recipe = entry.recipes:load(entry.path, options, for_control)
   local chain = self:fitted(entry, design)
   if not for_control then
     entry.db = self.flags.match and math.max(loudness(chain), -200) or 0
@@ -179,8 +192,7 @@ function Audition:why_no_bypass()
     if entry.controls.forbids_bypass or outputs > 2 then
       return ("no bypass: %s %s. If all outputs can take the input, give --allow-bypass"):format(
         entry.path,
-        outputs > 2 and ("has %d outputs, so it may be a crossover"):format(outputs)
-          or "forbids it"
+        outputs > 2 and ("has %d outputs, so it may be a crossover"):format(outputs) or "forbids it"
       )
     end
   end

@@ -249,6 +249,9 @@ function play.run(operands, flags)
   local _ <close> = errors.finally(function()
     core.use_keys(false)
     if core.is_terminal(2) then io.stderr:write("\r\27[K") end
+    if audition.volume.value ~= 0 then
+      playing.tell("the volume was left at: --db %g", (flags.db or 0) + audition.volume.value)
+    end
     if playing:flags() ~= initial then
       playing.tell("the controls were left at: %s", playing:flags())
     end

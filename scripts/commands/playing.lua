@@ -61,7 +61,7 @@ function Playing:choose(index, bypassed)
   end
   if bypassed and audition:why_no_bypass() then return self:complain(audition:why_no_bypass()) end
   self:attempt(function()
-    if entry.outdated then audition:load(entry, true) end
+    if entry.outdated and not entry.held then audition:load(entry, true) end
     audition:sound(self.stream, not bypassed and entry or nil)
     self.current, self.bypassed = index, bypassed
   end)
@@ -131,7 +131,8 @@ function Playing:change_controls(values)
   for name, value in pairs(values) do
     before[name], audition.values[name] = {audition.values[name]}, value
   end
-  local ok = self:attempt(function() audition:refresh(self.stream, entry, true) end)
+  -- A save that is held back takes the values with it when its time comes.
+  local ok = entry.held or self:attempt(function() audition:refresh(self.stream, entry, true) end)
   for name, old in pairs(ok and {} or before) do
     audition.values[name] = old[1]
   end
@@ -176,6 +177,7 @@ function Playing:reload(entry)
       return not waits
     end)
   end)
+  entry.held = waits
   if not waits then self.tell(ok and "reloaded %s" or "%s plays on as it was", entry.path) end
   if self.bypassed and audition:why_no_bypass() then self:choose(self.current) end
   collectgarbage()

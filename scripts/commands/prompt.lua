@@ -40,7 +40,7 @@ end
 ---@param was_interrupted fun(forget?: boolean): boolean, boolean
 ---@return integer status
 function prompt.run(with_traceback, was_interrupted)
-  print(("blimp %s; the module is in `blimp`. Ctrl-D leaves."):format(blimp.version))
+  print(("blimp %s; the module is in `blimp`. Tab completes, Ctrl-D leaves."):format(blimp.version))
   local read_line = require("blimp.commands.line_editor").reader()
   repeat
     local ok, result = xpcall(step, with_traceback, read_line)

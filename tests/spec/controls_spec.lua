@@ -27,6 +27,12 @@ describe("a control", function()
     } do
       assert.are.same({0, 0, -3}, blimp.load(path, {set = set}):impulse():totable())
     end
+    local dial = files.new(
+      "dial.lua",
+      [[return blimp.gain {
+      gain = blimp.control {name = "a", value = 0, min = -180, max = 180, unit = "degrees"}}]]
+    )
+    assert.are.same({-90}, blimp.load(dial, {set = {a = "270 degrees"}}):impulse():totable())
     local list = blimp.controls(path, {set = {gain = 2}})
     assert.are.same(
       {name = "gain", value = 2, default = 0.5, min = 0, max = 2, unit = "x"},

@@ -121,6 +121,16 @@ describe("the sound", function()
 end)
 
 describe("blimp play", function()
+  it("has controls that work over a broken save, and do not hurry a loud one", function()
+    local _, folder = run([[
+      script -qc 'blimp play c.lua in.wav --loop --osc 0 --seconds 4' /dev/null >err &
+      until grep -q UDP err; do sleep 0.01; done; osc=$(grep -o 'port [0-9]*' err | cut -c6-)
+      begin 2; sed 's/gain = b/gain = 100 * b/' c.lua >loud; echo broken >>c.lua; sleep 0.3
+      oscsend 127.0.0.1 $osc /blimp/gain f 0.4; sleep 0.4; cp loud c.lua; sleep 0.3
+      oscsend 127.0.0.1 $osc /blimp/gain f 0.3; wait; grep -q 'gain of +32' err]])
+    assert.are.same({0.1, 0.2}, jack.plateaus(folder .. "rec.wav"))
+  end)
+
   it("listens only when asked, and says why it cannot", function()
     local result = run([[start c.lua
       blimp play c.lua in.wav --osc $osc; blimp play c.lua in.wav --web 99999

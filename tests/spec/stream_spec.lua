@@ -45,7 +45,7 @@ describe("a stream", function()
     local result, folder = run(
       (
         "blimp.stream {chain = %s, input = 'device', input_device = "
-        .. "'portaudio'}:start():wait(3)"
+        .. "'blimp'}:start():wait(3)"
       ):format(CHAIN),
       [[
       blimp -e 'blimp.stream {chain = blimp.noise {gain = 0.5}}:start():wait(4)' &
