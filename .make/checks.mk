@@ -33,7 +33,9 @@ test:
 	@$(MAKE) --no-print-directory run-tests
 
 # Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
-RUN_SPECS = BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
+# No test may reach the machine's own sound devices.
+RUN_SPECS = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent \
+  BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
 # These mostly wait for sound, so they run beside the others.
 LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire)
 

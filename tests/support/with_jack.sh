@@ -2,7 +2,8 @@
 # Runs a command beside a JACK dummy server of its own, whose process is in JACK_PID. The server is
 # synchronous, so a busy machine delays it but loses no samples.
 export JACK_DEFAULT_SERVER=blimp-test-$$ JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
-export PIPEWIRE_REMOTE=blimp-absent ALSA_CONFIG_PATH=/dev/null # it is the only sound system
+ALSA_CONFIG_PATH=$(realpath "$(dirname "$0")/no_devices.conf")
+export ALSA_CONFIG_PATH PIPEWIRE_REMOTE=blimp-absent # JACK is the only sound system
 jackd -r -S -t 1000 -n "$JACK_DEFAULT_SERVER" -d dummy -r "${JACK_RATE:-48000}" -p 256 >/dev/null 2>&1 &
 export JACK_PID=$!
 stop_server() {
