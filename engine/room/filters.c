@@ -1,6 +1,7 @@
 #include "room/filters.h"
 
 #include "convolve/convolver.h"
+#include "core/denormals.h"
 #include "core/numbers.h"
 #include "filter/filter.h"
 #include "filter/prototype.h"
@@ -67,6 +68,26 @@ bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buff
                                                                            .prewarp = frequency,
                                                                            .unchecked = true}),
                       part, sum);
+}
+
+void blimp_highpass(double frequency, blimp_buffer *buffer) {
+  double k = tan(BLIMP_PI * frequency / buffer->rate), gain = 1 / (1 + sqrt(2) * k + k * k);
+  double a1 = 2 * (k * k - 1) * gain, a2 = (1 - sqrt(2) * k + k * k) * gain;
+  uint64_t mode = blimp_denormals_flush();
+  /* Several channels at once, since each alone waits on its own feedback. */
+  enum { AT_ONCE = 4 };
+  for (size_t first = 0; first < buffer->channels; first += AT_ONCE) {
+    double near[AT_ONCE] = {0}, far[AT_ONCE] = {0};
+    size_t count = blimp_min(AT_ONCE, buffer->channels - first);
+    for (size_t n = 0; n < buffer->frames; n++)
+      for (size_t c = 0; c < count; c++) {
+        double x = gain * buffer->samples[first + c][n], y = x + near[c];
+        near[c] = far[c] - 2 * x - a1 * y;
+        far[c] = x - a2 * y;
+        buffer->samples[first + c][n] = y;
+      }
+  }
+  blimp_denormals_restore(mode);
 }
 
 static double energy_of(const double *samples, size_t first, size_t end) {

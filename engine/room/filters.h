@@ -15,6 +15,9 @@ bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buf
 /* Adds `part`, through a second-order Butterworth high-pass, to `sum`. */
 bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum);
 
+/* The same filter, in place. */
+void blimp_highpass(double frequency, blimp_buffer *buffer);
+
 typedef struct {
   /* Three times what Schroeder's integral takes from 5 to 25 dB down, by a straight-line fit; 0 if
    * the response ends too soon for that. */

@@ -73,6 +73,7 @@ static bool visit_one(const walk *self) {
                        .facing = {facing[0], facing[1], facing[2]},
                        .distance = 0,
                        .gain = gain};
+  for (size_t i = 0; i < 3; i++) image.index[self->lattice->axes[i].which] = self->index[i];
   image.distance = sqrt(blimp_vector_dot(image.offset, image.offset));
   return gain == 0 || image.distance < self->near || image.distance >= self->far ||
          self->visit(self->context, &image);

@@ -21,6 +21,7 @@ typedef struct {
   blimp_vector offset; /* from the array's centre */
   blimp_vector facing;
   double distance, gain; /* the latter of the walls alone */
+  long index[3];         /* its number along x, y and z */
 } blimp_image;
 
 /* Lives in the arena, where failure shows. */

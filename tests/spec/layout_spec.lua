@@ -12,7 +12,8 @@ local LAYERS = {
   acoustics = 6,
   io = 6,
   room = 7,
-  sofa = 8,
+  scene = 8,
+  sofa = 9,
   live = 8,
   legacy = 8,
 }
