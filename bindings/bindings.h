@@ -139,6 +139,14 @@ size_t kernel_order(lua_State *L, int kernel, size_t order, const char *option_n
 /* geometry.c */
 blimp_bearing check_bearing(lua_State *L, int index, const char *what);
 
+blimp_vector check_vector(lua_State *L, int index, const char *what);
+
+/* The option `rotation`; index 0 is none. */
+blimp_frame read_rotation(lua_State *L, int index);
+
+/* First-order patterns, whose share of the cosine rises by quarters. */
+extern const char *const pattern_names[];
+
 /* Changes the settings, of azimuth, elevation and distance, that the table gives. */
 void read_moving_source(lua_State *L, int index, const char *what, blimp_setting *settings);
 

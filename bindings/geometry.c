@@ -21,6 +21,26 @@ blimp_bearing check_bearing(lua_State *L, int index, const char *what) {
   return bearing;
 }
 
+const char *const pattern_names[] = {"omni",          "subcardioid",     "cardioid",
+                                     "hypercardioid", "figure_of_eight", NULL};
+
+blimp_vector check_vector(lua_State *L, int index, const char *what) {
+  double parts[3];
+  read_numbers(L, index, what, check_list(L, index, what, 3, 3), 1e4, parts);
+  return (blimp_vector){parts[0], parts[1], parts[2]};
+}
+
+blimp_frame read_rotation(lua_State *L, int index) {
+  double yaw = 0, pitch = 0, roll = 0;
+  if (index)
+    read_options(L, index, "rotation",
+                 (option[]){{"yaw", .number = &yaw, RANGE_ANGLE},
+                            {"pitch", .number = &pitch, RANGE_ANGLE},
+                            {"roll", .number = &roll, RANGE_ANGLE},
+                            {0}});
+  return blimp_frame_facing((blimp_bearing){yaw, pitch}, roll);
+}
+
 void read_source(lua_State *L, int index, const char *what, blimp_source *source) {
   read_bearing(L, index, what, &source->bearing,
                (option[]){{"distance", .number = &source->distance, RANGE_DISTANCE}, {0}});

@@ -7,12 +7,6 @@
 #include "core/limits.h"
 #include "core/numbers.h"
 
-static blimp_vector check_vector(lua_State *L, int index, const char *what) {
-  double parts[3];
-  read_numbers(L, index, what, check_list(L, index, what, 3, 3), 1e4, parts);
-  return (blimp_vector){parts[0], parts[1], parts[2]};
-}
-
 /* From the options `reflection` (an index) or `t60`, of the room or of one band. */
 static void read_walls(lua_State *L, const blimp_room_options *room, int reflection, double t60,
                        double walls[6]) {
@@ -44,17 +38,6 @@ static void read_bands(lua_State *L, int list, blimp_room_options *room) {
   }
 }
 
-static blimp_frame read_rotation(lua_State *L, int index) {
-  double yaw = 0, pitch = 0, roll = 0;
-  if (index)
-    read_options(L, index, "rotation",
-                 (option[]){{"yaw", .number = &yaw, RANGE_ANGLE},
-                            {"pitch", .number = &pitch, RANGE_ANGLE},
-                            {"roll", .number = &roll, RANGE_ANGLE},
-                            {0}});
-  return blimp_frame_facing((blimp_bearing){yaw, pitch}, roll);
-}
-
 static void read_receivers(lua_State *L, array_options *array, size_t ambisonics,
                            blimp_room_options *room) {
   room->ambisonic = ambisonics != SIZE_MAX;
@@ -81,8 +64,6 @@ static void room_info(lua_State *L, const blimp_processor *processor) {
 
 int bind_room(lua_State *L) {
   static const processor_binding binding = {.info = room_info};
-  static const char *const patterns[] = {"omni",          "subcardioid",     "cardioid",
-                                         "hypercardioid", "figure_of_eight", NULL};
   blimp_room_options options = {
       .band_count = 1, .order = BLIMP_AUTOMATIC_ORDER, .bounces = BLIMP_UNLIMITED};
   array_options array;
@@ -98,7 +79,7 @@ int bind_room(lua_State *L) {
                  {"reflection", .value = &reflection},
                  {"t60", .number = &t60, RANGE_T60},
                  {"bands", .value = &bands},
-                 {"directivity", .choice = &pattern, .choices = patterns},
+                 {"directivity", .choice = &pattern, .choices = pattern_names},
                  {"direction", .value = &direction},
                  {.more = array_entries(&array)},
                  {"rotation", .value = &rotation},

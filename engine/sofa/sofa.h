@@ -5,9 +5,9 @@
 #include "acoustics/geometry.h"
 #include "core/processor.h"
 
-/* Writes a room (SingleRoomSRIR), or a sphere with one source over a grid of directions `step`
- * degrees apart (SimpleFreeFieldHRIR for two ears, otherwise GeneralFIR). The responses are the
- * processor's own, with its gain, delay and latency. */
+/* Writes a room or a scene (SingleRoomSRIR), or a sphere with one source over a grid of directions
+ * `step` degrees apart (SimpleFreeFieldHRIR for two ears, otherwise GeneralFIR). The responses are
+ * the processor's own, with its gain, delay and latency. */
 bool blimp_sofa_write(const char *path, blimp_processor *processor, double step);
 
 /* By its first bytes. */

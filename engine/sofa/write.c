@@ -2,6 +2,7 @@
 #include "core/numbers.h"
 #include "core/threads.h"
 #include "room/room.h"
+#include "scene/scene.h"
 #include "sofa/file.h"
 #include "sofa/sofa.h"
 
@@ -16,12 +17,18 @@ static blimp_vector *receiver_positions(blimp_arena *arena, const blimp_bearing 
   return positions;
 }
 
-static void put_listener(blimp_sofa_file *file, const char *shape, blimp_vector position,
+static void put_listener(blimp_sofa_file *file, const char *shape, const blimp_vector *positions,
                          const blimp_frame *frame, const blimp_vector *receivers) {
-  blimp_sofa_variable(file, "ListenerPosition", shape, "cartesian", &position.x);
+  blimp_sofa_variable(file, "ListenerPosition", shape, "cartesian", &positions->x);
   blimp_sofa_variable(file, "ListenerView", "IC", "cartesian", &frame->front.x);
   blimp_sofa_variable(file, "ListenerUp", "IC", NULL, &frame->up.x);
   blimp_sofa_variable(file, "ReceiverPosition", "RCI", "cartesian", &receivers->x);
+}
+
+static void put_corners(blimp_sofa_file *file, blimp_vector size) {
+  blimp_sofa_variable(file, "RoomCornerA", "IC", NULL, (double[3]){0});
+  blimp_sofa_variable(file, "RoomCornerB", "IC", NULL, &size.x);
+  blimp_sofa_variable(file, "RoomCorners", "II", "cartesian", &(double){0});
 }
 
 static bool write_room(blimp_arena *scratch, const char *path, blimp_processor *processor,
@@ -38,15 +45,59 @@ static bool write_room(blimp_arena *scratch, const char *path, blimp_processor *
   blimp_sofa_attribute(&file, "Title",
                        room->ambisonic ? "A shoebox room in AmbiX (ACN, SN3D)" : "A shoebox room");
   blimp_frame source = blimp_frame_facing(room->direction, 0);
-  put_listener(&file, "MC", room->position, &room->frame, receivers);
+  put_listener(&file, "MC", &room->position, &room->frame, receivers);
   blimp_sofa_variable(&file, "SourcePosition", "MC", "cartesian", &room->source.x);
   blimp_sofa_variable(&file, "SourceView", "IC", "cartesian", &source.front.x);
   blimp_sofa_variable(&file, "SourceUp", "IC", NULL, &source.up.x);
-  blimp_sofa_variable(&file, "RoomCornerA", "IC", NULL, (double[3]){0});
-  blimp_sofa_variable(&file, "RoomCornerB", "IC", NULL, &room->size.x);
-  blimp_sofa_variable(&file, "RoomCorners", "II", "cartesian", &(double){0});
+  put_corners(&file, room->size);
   blimp_sofa_measurement(&file, 0, responses);
   return blimp_sofa_end(&file, true);
+}
+
+static blimp_vector *scene_receivers(blimp_arena *arena, const blimp_scene_options *scene,
+                                     size_t outputs) {
+  const blimp_receiver *first = scene->receivers;
+  blimp_vector *places = blimp_arena_alloc(arena, outputs, sizeof *places), *place = places;
+  for (const blimp_receiver *receiver = first; places && receiver < first + scene->receiver_count;
+       receiver++)
+    for (size_t c = 0; c < blimp_receiver_channels(receiver); c++)
+      *place++ = blimp_in_frame(
+          &first->frame, blimp_vector_add(blimp_receiver_place(receiver, c), -1, first->position));
+  return places;
+}
+
+static bool write_scene(blimp_arena *scratch, const char *path, blimp_processor *processor,
+                        const blimp_scene_options *scene) {
+  size_t count = scene->source_count, frames = blimp_processor_tail(processor) + 1;
+  const blimp_vector *receivers = scene_receivers(scratch, scene, processor->outputs);
+  blimp_vector *sources = blimp_arena_alloc(scratch, 4 * count, sizeof *sources);
+  blimp_sofa_file file;
+  if (scratch->failed || !blimp_sofa_begin(&file, path, "SingleRoomSRIR", processor, count, frames))
+    return false;
+  blimp_vector *views = sources + count, *ups = views + count, *listeners = ups + count;
+  for (size_t s = 0; s < count; s++) {
+    blimp_frame frame = blimp_frame_facing(scene->sources[s].directivity.direction, 0);
+    sources[s] = scene->sources[s].position;
+    views[s] = frame.front;
+    ups[s] = frame.up;
+    listeners[s] = scene->receivers->position;
+  }
+  bool walled = scene->size.x > 0;
+  blimp_sofa_attribute(&file, "RoomType", walled ? "shoebox" : "free field");
+  blimp_sofa_attribute(&file, "Title", "A scene");
+  put_listener(&file, "MC", listeners, &scene->receivers->frame, receivers);
+  blimp_sofa_variable(&file, "SourcePosition", "MC", "cartesian", &sources->x);
+  blimp_sofa_variable(&file, "SourceView", "MC", "cartesian", &views->x);
+  blimp_sofa_variable(&file, "SourceUp", "MC", NULL, &ups->x);
+  if (walled) put_corners(&file, scene->size);
+  bool ok = true;
+  for (size_t s = 0; ok && s < count; s++) {
+    blimp_buffer *responses = blimp_processor_impulse(processor, frames, s);
+    ok = responses != NULL;
+    if (ok) blimp_sofa_measurement(&file, s, responses);
+    blimp_buffer_release(responses);
+  }
+  return blimp_sofa_end(&file, ok);
 }
 
 /* Rings of constant elevation, one of them the horizon, with one direction at a pole. With NULL it
@@ -113,7 +164,7 @@ static bool write_sphere(blimp_arena *scratch, const char *path,
   blimp_sofa_attribute(&file, "Title",
                        distance > 0 ? "A point source and a sphere" : "A plane wave and a sphere");
   blimp_sofa_attribute(&file, "ListenerShortName", "sphere");
-  put_listener(&file, "IC", (blimp_vector){0, 0, 0},
+  put_listener(&file, "IC", &(blimp_vector){0, 0, 0},
                &(blimp_frame){.front = {1, 0, 0}, .left = {0, 1, 0}, .up = {0, 0, 1}}, receivers);
   blimp_sofa_variable(&file, "SourcePosition", "MC", "spherical", &grid->x);
   bool ok = true;
@@ -126,12 +177,15 @@ static bool write_sphere(blimp_arena *scratch, const char *path,
 bool blimp_sofa_write(const char *path, blimp_processor *processor, double step) {
   const blimp_room_report *room = blimp_room_report_of(processor);
   const blimp_sphere_options *sphere = blimp_sphere_options_of(processor);
-  if (!room && !sphere)
-    return blimp_fail("SOFA needs geometry, which a sphere or a room by itself has, but not a %s",
-                      processor->name);
+  const blimp_scene_report *scene = blimp_scene_report_of(processor);
+  if (!room && !sphere && !scene)
+    return blimp_fail(
+        "SOFA needs geometry, which a sphere, room or scene by itself has, but not a %s",
+        processor->name);
   blimp_arena scratch = {0};
-  bool ok = room ? write_room(&scratch, path, processor, &room->options)
-                 : write_sphere(&scratch, path, sphere, step);
+  bool ok = scene  ? write_scene(&scratch, path, processor, &scene->options)
+            : room ? write_room(&scratch, path, processor, &room->options)
+                   : write_sphere(&scratch, path, sphere, step);
   blimp_arena_free(&scratch);
   return ok;
 }

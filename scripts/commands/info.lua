@@ -38,7 +38,14 @@ function info.run(operands, flags)
     )
   end
   local facts = processor:info()
-  if facts.images then
+  if facts.kind == "scene" and facts.bands then
+    local decays = {}
+    for _, band in ipairs(facts.bands) do
+      decays[#decays + 1] = band.t60 and ("%.0f Hz %.2f s"):format(band.frequency, band.t60)
+    end
+    print(("images     %d"):format(#facts.images))
+    if decays[1] then print("decay      " .. table.concat(decays, "\n           ")) end
+  elseif facts.images then
     print(("images     %d"):format(facts.images))
     print(
       facts.t60 and ("decay      T60 %.2f s"):format(facts.t60)

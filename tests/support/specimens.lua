@@ -142,6 +142,22 @@ add(
     }
   end
 )
+add(
+  "scene",
+  function()
+    return {
+      size = {3, 4, 2.5},
+      walls = {absorption = {{100, 0.3}, {9000, 0.6}}},
+      seconds = 0.02,
+      bounces = 1,
+      sources = {{position = {1, 1, 1}}},
+      receivers = {
+        {position = {2, 2, 1}, directivity = "cardioid"},
+        {position = {1, 2, 1}, radius = 0.01},
+      },
+    }
+  end
+)
 add("ambisonics", function() return {mics = "zm1", order = 1, taps = 32} end)
 add("convolver", function() return {ir = noise(3000)} end)
 add(
@@ -193,9 +209,7 @@ add("eq", function() return {filters = {{frequency = 3000, db = 3, q = 1}}} end)
 add("load", function() return text_file("c.lua", "return blimp.gain {}"), {} end)
 add(
   "load",
-  function()
-    return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1\n"), {}
-  end
+  function() return text_file("p.txt", "Channel: L\nFilter: ON PK Fc 900 Hz Gain 2 dB Q 1"), {} end
 )
 add(
   "load",
