@@ -18,6 +18,7 @@ local NAMES = {
   "a_weighting",
   "aliasing",
   "room",
+  "scene",
   "motion",
 }
 

@@ -286,7 +286,7 @@ describe("the data set example", function()
       ! $run many $options --seed 2]]):format(folder))
     assert.are.equal(0, result.status, result.err)
     check.holds(result.out, "3 of 5: room_000003.wav (kept)\n4 of 5: room_000004.wav\n")
-    assert.are.equal(6, #files.list(folder .. "many"))
+    assert.are.equal(7, #files.list(folder .. "many"))
     assert.are.equal(32, blimp.read(folder .. "one/room_000005.wav"):channels())
     assert.are_not.equal(
       files.read(folder .. "one/room_000001.wav"),
