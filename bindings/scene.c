@@ -4,6 +4,7 @@
 
 #include "acoustics/ambisonics.h"
 #include "bindings.h"
+#include "poses.h"
 
 enum { MOST_POINTS = 1024 };
 
@@ -85,38 +86,38 @@ static blimp_air read_air(lua_State *L, int index) {
 }
 
 /* The options that sources and receivers share. */
-static blimp_scene_source read_place(lua_State *L, int index, const char *what,
-                                     const option *more) {
-  int position = 0, pattern = 0, direction = 0;
-  char name[ITEM_NAME_SIZE];
-  read_options(L, index, what,
-               (option[]){{"position", .value = &position, .required = true},
-                          {"directivity", .choice = &pattern, .choices = pattern_names},
-                          {"direction", .value = &direction},
-                          {.more = more},
-                          {0}});
-  blimp_scene_source place = {.position = check_vector(L, position, within(name, what, "position")),
-                              .directivity.share = 0.25 * pattern};
-  if (direction)
-    place.directivity.direction = check_bearing(L, direction, within(name, what, "direction"));
-  return place;
+static blimp_scene_source read_place(lua_State *L, int index, const char *what, blimp_setting *pose,
+                                     bool turns, const option *more) {
+  int pattern = 0;
+  read_pose(L, index, what, pose, turns,
+            (option[]){{"directivity", .choice = &pattern, .choices = pattern_names},
+                       {.more = more},
+                       {0}});
+  if (!is_set(pose[BLIMP_POSE_X])) raise_error(L, "the option '%s.position' is missing", what);
+  return (blimp_scene_source){
+      .position = {value_at_start(L, pose[BLIMP_POSE_X]), value_at_start(L, pose[BLIMP_POSE_Y]),
+                   value_at_start(L, pose[BLIMP_POSE_Z])},
+      .directivity = {.share = 0.25 * pattern,
+                      .direction = {value_at_start(L, pose[BLIMP_POSE_AZIMUTH]),
+                                    value_at_start(L, pose[BLIMP_POSE_ELEVATION])}}};
 }
 
-static blimp_receiver read_receiver(lua_State *L, int index, const char *what) {
+static blimp_receiver read_receiver(lua_State *L, int index, const char *what,
+                                    blimp_setting *pose) {
   array_options array;
   array_entries(&array);
   array.entries[3] = (option){0}; /* `c` is the scene's */
-  int rotation = 0;
   size_t order = SIZE_MAX;
   blimp_scene_source place =
-      read_place(L, index, what,
+      read_place(L, index, what, pose, true,
                  (option[]){{.more = array.entries},
                             {"ambisonics", .count = &order, .high = BLIMP_MAX_AMBISONIC_ORDER},
-                            {"rotation", .value = &rotation},
+
                             {0}});
-  blimp_receiver receiver = {.position = place.position,
-                             .directivity = place.directivity,
-                             .frame = read_rotation(L, rotation)};
+  blimp_receiver receiver = {.position = place.position, .directivity = place.directivity};
+  double *turn = receiver.rotation;
+  for (size_t i = 0; i < 3; i++) turn[i] = value_at_start(L, pose[BLIMP_POSE_YAW + i]);
+  receiver.frame = blimp_frame_facing((blimp_bearing){turn[0], turn[1]}, turn[2]);
   bool is_array = array.mics || given(array.sphere.radius), is_ambisonic = order != SIZE_MAX;
   if (is_array + is_ambisonic + (place.directivity.share > 0) > 1)
     raise_error(L, "'%s' takes one of 'directivity', 'mics' and 'ambisonics'", what);
@@ -134,23 +135,29 @@ static blimp_receiver read_receiver(lua_State *L, int index, const char *what) {
   return receiver;
 }
 
-static void read_lists(lua_State *L, int sources, int receivers, blimp_scene_options *scene) {
+/* Returns the settings of their poses. */
+static blimp_setting *read_lists(lua_State *L, int sources, int receivers,
+                                 blimp_scene_options *scene) {
   scene->source_count = check_list(L, sources, "sources", 1, BLIMP_MAX_CHANNELS);
   scene->receiver_count = check_list(L, receivers, "receivers", 1, BLIMP_MAX_CHANNELS);
   blimp_scene_source *talkers = kept_scratch(L, scene->source_count, sizeof *talkers);
   blimp_receiver *listeners = kept_scratch(L, scene->receiver_count, sizeof *listeners);
+  blimp_setting *poses = push_unset_poses(L, scene), *pose = poses;
   char name[ITEM_NAME_SIZE];
   int top = lua_gettop(L);
   for (size_t i = 0; i < scene->source_count; i++) {
-    talkers[i] = read_place(L, push_item(L, sources, i, "sources", name), name, NULL);
+    talkers[i] = read_place(L, push_item(L, sources, i, "sources", name), name, pose, false, NULL);
+    pose += BLIMP_POSE_PARAMETERS;
     lua_settop(L, top);
   }
   for (size_t i = 0; i < scene->receiver_count; i++) {
-    listeners[i] = read_receiver(L, push_item(L, receivers, i, "receivers", name), name);
+    listeners[i] = read_receiver(L, push_item(L, receivers, i, "receivers", name), name, pose);
+    pose += BLIMP_POSE_PARAMETERS;
     lua_settop(L, top);
   }
   scene->sources = talkers;
   scene->receivers = listeners;
+  return poses;
 }
 
 static void push_vector(lua_State *L, blimp_vector vector) {
@@ -221,7 +228,7 @@ static void scene_info(lua_State *L, const blimp_processor *processor) {
 }
 
 int bind_scene(lua_State *L) {
-  static const processor_binding binding = {.info = scene_info};
+  static const processor_binding binding = {.set = set_poses, .info = scene_info};
   blimp_scene_options scene = {.bounces = 3, .highpass = 20};
   int size = 0, t60 = 0, walls = 0, air = 0, sources = 0, receivers = 0;
   size_t seed = 1;
@@ -251,7 +258,11 @@ int bind_scene(lua_State *L) {
   if (walls) read_walls(L, walls, &scene);
   scene.air = read_air(L, air);
   scene.seed = (uint32_t)seed;
-  read_lists(L, sources, receivers, &scene);
+  blimp_setting *poses = read_lists(L, sources, receivers, &scene);
   object *result = new_processor(L, &binding);
-  return fill_object(L, result, blimp_scene_create(&scene));
+  fill_object(L, result, blimp_scene_create(&scene));
+  size_t count = ((const blimp_processor *)result->resource)->parameter_count;
+  for (size_t i = 0; i < count; i++) poses[i].value = NAN; /* it was built with the numbers */
+  apply_settings(L, result->resource, poses, count);
+  return 1;
 }

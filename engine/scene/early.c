@@ -116,6 +116,12 @@ static void design_filter(blimp_early *self, const blimp_early_image *image) {
   }
 }
 
+void blimp_early_filter(blimp_early *self, const blimp_early_image *image, double *taps,
+                        size_t room) {
+  design_filter(self, image);
+  memcpy(taps, self->filter, blimp_min(self->taps, room) * sizeof *taps);
+}
+
 /* Leaves a short response, through the filter, in `heard`, and returns that's length. */
 static size_t pass_filter(blimp_early *self, const double *response, size_t length) {
   size_t whole = length + self->taps - 1;

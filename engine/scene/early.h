@@ -14,6 +14,10 @@ blimp_early *blimp_early_create(blimp_arena *arena, const blimp_scene_options *s
 /* The frames for which an image may ring after it has arrived, but for a sphere's own. */
 size_t blimp_early_ringing(const blimp_scene_options *scene);
 
+/* Puts up to `room` taps of one image's filter into zeroed memory. */
+void blimp_early_filter(blimp_early *self, const blimp_early_image *image, double *taps,
+                        size_t room);
+
 /* Adds images, the nearest first, to a receiver's channels. */
 bool blimp_early_add(blimp_early *self, const blimp_scene_source *source,
                      const blimp_receiver *receiver, const blimp_early_image *images, size_t count,

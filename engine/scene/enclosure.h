@@ -8,6 +8,7 @@
 typedef struct {
   blimp_vector offset; /* from the listener */
   blimp_vector facing; /* the source's direction, mirrored */
+  blimp_frame axes;    /* x, y and z, likewise */
   double distance;
   size_t bounces;
   unsigned char hits[BLIMP_MAX_WALLS];

@@ -20,6 +20,7 @@ static blimp_early_list find_early(blimp_arena *arena, const blimp_enclosure *wa
                                    const blimp_scene_source *source, blimp_vector listener) {
   blimp_vector offset = blimp_vector_add(source->position, -1, listener);
   blimp_early_image direct = {.offset = offset,
+                              .axes = {.front.x = 1, .left.y = 1, .up.z = 1},
                               .facing = blimp_unit_vector(source->directivity.direction),
                               .distance = sqrt(blimp_vector_dot(offset, offset))};
   blimp_early_list list = {.count = 1};

@@ -9,7 +9,8 @@
 #include "room/filters.h"
 #include "scene/check.h"
 #include "scene/early.h"
-#include "scene/forecast.h"
+#include "scene/moving.h"
+#include "scene/poses.h"
 
 typedef struct {
   blimp_slot slot;
@@ -18,7 +19,14 @@ typedef struct {
   size_t image_count;
 } scene_slot;
 
-static const blimp_kind kind = {BLIMP_SLOT_KIND("scene", scene_slot)};
+static blimp_parameter declare(const blimp_processor *processor, size_t index) {
+  return blimp_pose_declare(&((const scene_slot *)processor)->report.options, index);
+}
+
+static bool retune(blimp_processor *processor);
+
+static const blimp_kind kind = {BLIMP_SLOT_KIND("scene", scene_slot), .declare = declare,
+                                .retune = retune};
 
 /* Each source's early and diffuse parts are two jobs, which write to buffers of their own. */
 typedef struct {
@@ -48,7 +56,7 @@ static bool render_part(void *context, size_t job, size_t worker) {
   (void)worker;
   const rendering *self = context;
   size_t source = job / 2;
-  if (job % 2) return render_early(self, source);
+  if (job % 2) return !self->early || render_early(self, source);
   blimp_buffer own = *self->diffuse;
   own.samples += source * self->outputs;
   own.channels = self->outputs;
@@ -70,7 +78,8 @@ static double early_frames(const blimp_scene_options *scene, const blimp_forecas
 }
 
 static blimp_buffer *render(const blimp_scene_options *scene, const blimp_forecast *forecast,
-                            size_t outputs) {
+                            bool with_early) {
+  size_t outputs = blimp_scene_outputs(scene);
   double frames = BLIMP_SCENE_LATENCY + ceil(scene->seconds * scene->rate - 1e-6);
   if (frames > BLIMP_MAX_TAPS)
     return blimp_fail_null("a response of %g s passes the limit of %d samples", scene->seconds,
@@ -80,12 +89,12 @@ static blimp_buffer *render(const blimp_scene_options *scene, const blimp_foreca
   rendering self = {.scene = scene,
                     .forecast = forecast,
                     .outputs = outputs,
-                    .early = blimp_buffer_create(paths, early, scene->rate),
+                    .early = with_early ? blimp_buffer_create(paths, early, scene->rate) : NULL,
                     .diffuse = blimp_buffer_create(paths, (size_t)frames, scene->rate)};
   blimp_buffer *sum = self.diffuse;
-  bool ok = threads && self.early && sum &&
+  bool ok = threads && (self.early || !with_early) && sum &&
             blimp_parallel_for(2 * scene->source_count, threads, render_part, &self) &&
-            blimp_buffer_mix(sum, self.early, 1, 0);
+            (!with_early || blimp_buffer_mix(sum, self.early, 1, 0));
   blimp_buffer_release(self.early);
   if (ok && scene->highpass > 0) blimp_highpass(scene->highpass, sum);
   if (!ok) blimp_buffer_release(sum);
@@ -110,18 +119,8 @@ static void remember(scene_slot *self, const blimp_forecast *forecast) {
   blimp_arena *arena = &self->slot.base.arena;
   blimp_scene_options *scene = &self->report.options;
   size_t pairs = scene->source_count * scene->receiver_count, count = 0;
-  blimp_receiver *receivers =
-      blimp_arena_copy(arena, scene->receivers, scene->receiver_count, sizeof *receivers);
-  for (size_t r = 0; receivers && r < scene->receiver_count; r++) {
-    blimp_array *array = &receivers[r].array;
-    if (receivers[r].kind == BLIMP_ARRAY)
-      array->mics = blimp_arena_copy(arena, array->mics, array->count, sizeof *array->mics);
-  }
-  scene->receivers = receivers;
-  scene->sources =
-      blimp_arena_copy(arena, scene->sources, scene->source_count, sizeof *scene->sources);
-  scene->t60 = (blimp_profile){0};
-  for (size_t w = 0; w < BLIMP_MAX_WALLS; w++) scene->walls[w] = (blimp_material){0};
+  *scene = blimp_scene_copy(arena, scene);
+  if (!arena->failed) blimp_poses_create(&self->slot.base, scene);
   for (size_t i = 0; i < pairs; i++) count += forecast->early[i].count;
   self->images = blimp_arena_alloc(arena, count, sizeof *self->images);
   for (size_t i = 0; self->images && i < pairs; i++)
@@ -135,17 +134,60 @@ static void remember(scene_slot *self, const blimp_forecast *forecast) {
     }
 }
 
+static blimp_processor *convolve(const blimp_scene_options *scene, const blimp_forecast *forecast,
+                                 bool with_early) {
+  blimp_convolver_options wiring = {.inputs = scene->source_count,
+                                    .outputs = blimp_scene_outputs(scene),
+                                    .precision = BLIMP_DOUBLE,
+                                    .latency = BLIMP_SCENE_LATENCY};
+  return blimp_convolver_wrap(render(scene, forecast, with_early), &wiring, kind.name);
+}
+
+static bool is_walled(const blimp_scene_options *scene) {
+  return blimp_vector_dot(scene->size, scene->size) > 0;
+}
+
+/* The same scene, ready to move. */
+static blimp_processor *set_moving(blimp_scene_options scene) {
+  blimp_arena scratch = {0};
+  blimp_enclosure box = blimp_shoebox(scene.size);
+  bool walled = is_walled(&scene);
+  scene.bounces = blimp_min(scene.bounces, BLIMP_MOVING_BOUNCES);
+  blimp_forecast forecast = blimp_forecast_create(&scratch, &scene, walled ? &box : NULL);
+  blimp_processor *diffuse = walled && !scratch.failed ? convolve(&scene, &forecast, false) : NULL;
+  blimp_processor *moving = scratch.failed || (walled && !diffuse)
+                                ? NULL
+                                : blimp_moving_scene_create(&scene, &forecast, diffuse);
+  blimp_arena_free(&scratch);
+  return moving;
+}
+
+/* At the first change, what moves takes the place of what stood still. It has the same parameters.
+ */
+static bool retune(blimp_processor *processor) {
+  scene_slot *self = (scene_slot *)processor;
+  if (!blimp_poses_check(processor, &self->report.options)) return false;
+  if (!self->report.moved && !blimp_slot_replace(processor, set_moving(self->report.options)))
+    return false;
+  self->report.moved = true;
+  blimp_processor *moving = self->slot.content.processor;
+  blimp_change *changes = blimp_alloc(processor->parameter_count, sizeof *changes);
+  size_t count = 0;
+  for (size_t i = 0; changes && i < processor->parameter_count; i++) {
+    const blimp_setting *wanted = &processor->settings[i], *present = &moving->settings[i];
+    if (wanted->signal != present->signal || (!wanted->signal && wanted->value != present->value))
+      changes[count++] = (blimp_change){.index = i, .setting = *wanted};
+  }
+  bool ok = changes && blimp_parameters_set(moving, changes, count);
+  blimp_free(changes);
+  return ok;
+}
+
 static blimp_processor *build(blimp_scene_report *report, const blimp_forecast *forecast) {
   blimp_scene_options *scene = &report->options;
-  blimp_convolver_options wiring = {
-      .inputs = scene->source_count, .precision = BLIMP_DOUBLE, .latency = BLIMP_SCENE_LATENCY};
-  for (size_t r = 0; r < scene->receiver_count; r++)
-    wiring.outputs += blimp_receiver_channels(&scene->receivers[r]);
   if (!settle_length(scene, forecast)) return NULL;
-  blimp_buffer *responses = render(scene, forecast, wiring.outputs);
-  scene_slot *self = blimp_slot_create(&kind, blimp_convolver_wrap(responses, &wiring, kind.name));
+  scene_slot *self = blimp_slot_create(&kind, convolve(scene, forecast, true));
   if (!self) return NULL;
-  self->slot.permanent = true;
   self->report = *report;
   remember(self, forecast);
   return blimp_processor_finish(&self->slot.base);
@@ -153,7 +195,7 @@ static blimp_processor *build(blimp_scene_report *report, const blimp_forecast *
 
 blimp_processor *blimp_scene_create(const blimp_scene_options *options) {
   blimp_enclosure box = blimp_shoebox(options->size);
-  const blimp_enclosure *walls = blimp_vector_dot(options->size, options->size) > 0 ? &box : NULL;
+  const blimp_enclosure *walls = is_walled(options) ? &box : NULL;
   if (!blimp_scene_check(options, walls)) return NULL;
   blimp_arena scratch = {0};
   blimp_forecast forecast = blimp_forecast_create(&scratch, options, walls);

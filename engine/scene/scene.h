@@ -12,6 +12,23 @@ enum {
   BLIMP_MAX_WALLS = 6
 };
 
+/* Metres from the origin, along each axis, within which things move in the free field. */
+#define BLIMP_FREE_FIELD_REACH 1000.0
+
+/* Each source, and then each receiver, has these parameters (core/parameter.h); but a source has no
+ * rotation. */
+enum {
+  BLIMP_POSE_X,
+  BLIMP_POSE_Y,
+  BLIMP_POSE_Z,
+  BLIMP_POSE_AZIMUTH,
+  BLIMP_POSE_ELEVATION,
+  BLIMP_POSE_YAW,
+  BLIMP_POSE_PITCH,
+  BLIMP_POSE_ROLL,
+  BLIMP_POSE_PARAMETERS
+};
+
 /* Values at rising frequencies, interpolated over log frequency and held beyond the ends. */
 typedef struct {
   size_t count;
@@ -44,7 +61,8 @@ typedef enum { BLIMP_POINT, BLIMP_ARRAY, BLIMP_AMBISONIC } blimp_receiver_kind;
 typedef struct {
   blimp_receiver_kind kind;
   blimp_vector position;
-  blimp_frame frame;
+  double rotation[3];            /* yaw, pitch and roll */
+  blimp_frame frame;             /* the same, from blimp_frame_facing */
   blimp_directivity directivity; /* of a point, within its frame */
   blimp_array array;
   blimp_surface surface; /* of that */
@@ -74,7 +92,8 @@ typedef struct {
 } blimp_scene_octave;
 
 typedef struct {
-  blimp_scene_options options; /* with `seconds` filled in, and no profiles */
+  blimp_scene_options options; /* as it was built, with `seconds` filled in */
+  bool moved;
   blimp_scene_octave octaves[BLIMP_MAX_OCTAVES];
   size_t octave_count;
 } blimp_scene_report;
@@ -95,6 +114,10 @@ const blimp_scene_report *blimp_scene_report_of(const blimp_processor *processor
 /* A scene's early images, pair by pair and the earliest first. */
 const blimp_scene_image *blimp_scene_images(const blimp_processor *scene, size_t *count);
 
+/* A copy that lives in the arena, where failure shows. */
+blimp_scene_options blimp_scene_copy(blimp_arena *arena, const blimp_scene_options *scene);
+
+size_t blimp_scene_outputs(const blimp_scene_options *scene);
 size_t blimp_receiver_channels(const blimp_receiver *receiver);
 
 /* Where one of its channels is, from the room's corner. */

@@ -65,8 +65,12 @@ typedef struct {
 static bool list_image(void *context, const blimp_image *image) {
   image_list *list = context;
   blimp_early_image *early = &list->images[list->count++];
-  *early = (blimp_early_image){
-      .offset = image->offset, .facing = image->facing, .distance = image->distance};
+  *early = (blimp_early_image){.offset = image->offset,
+                               .facing = image->facing,
+                               .distance = image->distance,
+                               .axes = {.front.x = image->index[0] % 2 ? -1 : 1,
+                                        .left.y = image->index[1] % 2 ? -1 : 1,
+                                        .up.z = image->index[2] % 2 ? -1 : 1}};
   for (size_t wall = 0; wall < BLIMP_MAX_WALLS; wall++) {
     early->hits[wall] = (unsigned char)hits_of(image->index[wall / 2], wall % 2);
     early->bounces += early->hits[wall];

@@ -182,6 +182,7 @@ bool blimp_sofa_write(const char *path, blimp_processor *processor, double step)
     return blimp_fail(
         "SOFA needs geometry, which a sphere, room or scene by itself has, but not a %s",
         processor->name);
+  if (scene && scene->moved) return blimp_fail("SOFA is for a scene in which nothing has moved");
   blimp_arena scratch = {0};
   bool ok = scene  ? write_scene(&scratch, path, processor, &scene->options)
             : room ? write_room(&scratch, path, processor, &room->options)

@@ -236,6 +236,20 @@ add_moving(
   function() return {radius = 0.005, source = {azimuth = wobble(40), distance = wobble(0.1)}} end
 )
 
+add_moving(
+  "scene",
+  function()
+    return {
+      size = {3, 4, 2.5},
+      t60 = 0.1,
+      seconds = 0.02,
+      highpass = 0,
+      sources = {{position = {wobble(0.2), 1, 1}}},
+      receivers = {{position = {2, 2, 1}, ambisonics = 1, rotation = {yaw = wobble(40)}}},
+    }
+  end
+)
+
 add("devices", function() return {} end)
 add("device", function() return 1, {} end)
 add("stream", function() return {chain = filter(), input = noise(300)} end)
