@@ -68,7 +68,7 @@ function blimp.write(path, buffer, options) end
 ---@class WriteSofaOptions
 ---@field step? number # degrees between directions, 1 to 90 (default: 5; 10 past two microphones)
 
----Writes a room, or a sphere over a grid of source directions, as [SOFA](rooms.md#sofa).
+---Writes a room or a scene, or a sphere over a grid of source directions, as [SOFA](rooms.md#sofa).
 ---@param path string
 ---@param processor Processor
 ---@param options? WriteSofaOptions
@@ -362,6 +362,31 @@ function blimp.sphere(options) end
 ---@param options RoomOptions
 ---@return Processor
 function blimp.room(options) end
+
+---@class SceneOptions
+---@field sources table[] # *set*: each one's `position` and `direction`, with `{}` for one that stays
+---@field receivers table[] # *set*: likewise, and `rotation`
+---@field size? number[] # x, y and z, in metres (default: the free field)
+---@field t60? number|table # seconds, or `{{hz, seconds}, ...}`; 0 is anechoic
+---@field walls? string|table # in place of `t60`: a [material](scenes.md#walls), or six
+---@field air? boolean|{temperature?: number, humidity?: number} # its absorption, or false. It does not change `c` (default: 20 °C and 50%)
+---@field bounces? integer # of the images that are exact, to 12 (default: 3)
+---@field seed? integer # of the diffuse part (default: 1)
+---@field seconds? number # the response's length, to 60 (default: until every band is 60 dB down)
+---@field highpass? number # Hz of a second-order Butterworth; 0 is none (default: 20)
+---@field c? number # metres a second (default: 343)
+---@field rate? number # (default: `blimp.rate`)
+
+---A room that decays as a real one does: see [scenes.md](scenes.md). A source is `{position =,
+---directivity =, direction =}`. A receiver has those, or in place of a `directivity` it has `mics` (with
+---`radius` and `surface`) or `ambisonics`; and a `rotation`. All are as for `blimp.room`.
+---`info` gives `seconds`, `size`, the positions of the `sources` and of the `microphones`, and two lists.
+---Each of `images` has its `source`, `receiver`, `bounces`, `delay` (seconds), `position`, and `azimuth` and
+---`elevation` as the receiver is turned. Each of `bands` is an octave's `frequency`, mean `absorption` and
+---`scattering`, and `t60`: the T30 to expect from the first source at the first receiver.
+---@param options SceneOptions
+---@return Processor
+function blimp.scene(options) end
 
 ---@class AmbisonicsOptions
 ---@field mics Direction[]|string # as for `blimp.sphere`

@@ -8,6 +8,7 @@ local SECTIONS = {
   "blocks",
   "array",
   "room",
+  "scene",
   "filters",
   "motion",
   "rest",
