@@ -43,7 +43,7 @@ static void add_minimum_phase(blimp_early *self, double complex *logarithm) {
   for (size_t k = 0; k < size; k++) self->spectrum[k] = logarithm[k < self->bins ? k : size - k];
   blimp_fft_run(self->fft, BLIMP_INVERSE, self->spectrum, self->samples);
   for (size_t n = 0; n < size; n++)
-    self->samples[n] *= (n > size / 2 ? 0 : n % (size / 2) ? 2 : 1) / (double)size;
+    self->samples[n] *= (n == 0 || 2 * n == size ? 1 : 2 * n < size ? 2 : 0) / (double)size;
   blimp_fft_run(self->fft, BLIMP_FORWARD, self->samples, self->spectrum);
   memcpy(logarithm, self->spectrum, self->bins * sizeof *logarithm);
 }

@@ -66,7 +66,7 @@ static void add_rigid(blimp_steering *self, blimp_arena *arena, const blimp_scen
 static void add_receiver(blimp_steering *self, const blimp_scene_options *scene,
                          const blimp_receiver *receiver, size_t first, blimp_vector direction,
                          size_t row) {
-  double gains[(BLIMP_MAX_AMBISONIC_ORDER + 1) * (BLIMP_MAX_AMBISONIC_ORDER + 1)];
+  double gains[(BLIMP_MAX_AMBISONIC_ORDER + 1) * (BLIMP_MAX_AMBISONIC_ORDER + 1)] = {0};
   bool array = receiver->kind == BLIMP_ARRAY, spread = array && !blimp_is_rigid(receiver);
   if (!array) blimp_receiver_gains(receiver, direction, gains);
   double complex turn = 0;
