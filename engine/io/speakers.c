@@ -112,22 +112,19 @@ static blimp_speakers from_channel_map(SNDFILE *file, size_t channels) {
   return from_bits(bits, channels);
 }
 
-/* libsndfile reads past its own map of an AIFF or CAF unless the layout is for as many channels as
- * it knows of by then. ffmpeg writes an AIFF's layout first. */
-static bool has_sound_layout(blimp_bytes *bytes, bool aiff, size_t channels) {
-  enum { MOST_CHUNKS = 64 };
-  size_t width = aiff ? 4 : 8;
-  bool described = false, sound = false;
-  int64_t at = aiff ? 12 : 8;
-  for (int i = 0; i < MOST_CHUNKS && !blimp_bytes_match(bytes, at, aiff ? "SSND" : "data"); i++) {
-    int64_t size = (int64_t)(blimp_bytes_number(bytes, at + 4, width, true) & 0xFFFFFFFF),
-            content = at + 4 + (int64_t)width;
-    if (blimp_bytes_match(bytes, at, aiff ? "CHAN" : "chan"))
-      sound = described && blimp_bytes_number(bytes, content + 2, 2, true) == channels;
-    described = described || blimp_bytes_match(bytes, at, aiff ? "COMM" : "desc");
-    at = content + size + (aiff ? size % 2 : 0);
+/* libsndfile reads past its own map unless the layout is for as many channels as it knows of by
+ * then. In an AIFF it knows of none. */
+static bool has_whole_map(blimp_bytes *bytes, int container, size_t channels) {
+  enum { FIRST_CHUNK = 8, CHUNK_HEADER = 12, MOST_CHUNKS = 64 };
+  if (container != SF_FORMAT_CAF) return container != SF_FORMAT_AIFF;
+  bool whole = false;
+  int64_t at = FIRST_CHUNK;
+  for (int i = 0; i < MOST_CHUNKS && !blimp_bytes_match(bytes, at, "data"); i++) {
+    if (blimp_bytes_match(bytes, at, "chan"))
+      whole = blimp_bytes_number(bytes, at + CHUNK_HEADER + 2, 2, true) == channels;
+    at += CHUNK_HEADER + (int64_t)blimp_bytes_number(bytes, at + 8, 4, true);
   }
-  return sound;
+  return whole;
 }
 
 blimp_speakers blimp_read_speakers(blimp_bytes *bytes, int64_t first, SNDFILE *file,
@@ -137,9 +134,7 @@ blimp_speakers blimp_read_speakers(blimp_bytes *bytes, int64_t first, SNDFILE *f
   if (container == SF_FORMAT_OGG)
     return is_in_vorbis_order(bytes, first, file, info) ? blimp_vorbis_speakers(channels)
                                                         : (blimp_speakers){0};
-  bool aiff = container == SF_FORMAT_AIFF;
-  if ((aiff || container == SF_FORMAT_CAF) && !has_sound_layout(bytes, aiff, channels))
-    return (blimp_speakers){0};
+  if (!has_whole_map(bytes, container, channels)) return (blimp_speakers){0};
   if (container != SF_FORMAT_FLAC) return from_channel_map(file, channels);
   uint32_t mask = blimp_bytes_match(bytes, first, "fLaC") ? read_flac_mask(bytes, first, channels)
                                                           : blimp_flac_mask(channels);
