@@ -44,8 +44,8 @@ static const char *synonym(const char *typed, const char *const *names) {
       {"cutoff", "frequency"}, {"bandwidth", "octaves"}, {"bw", "octaves"},
       {"fs", "rate"},          {"samplerate", "rate"},   {"sample_rate", "rate"},
       {"file", "ir"},          {"path", "ir"},           {"path", "file"},
-      {"rt60", "t60"},         {"attack", "lookahead"},  {"default", "value"},
-      {"type", "shape"}};
+      {"rt60", "t60"},         {"max_order", "bounces"}, {"attack", "lookahead"},
+      {"default", "value"},    {"type", "shape"}};
   for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
     if (strcasecmp(typed, pairs[i][0]) == 0 && find(pairs[i][1], names) >= 0) return pairs[i][1];
   return NULL;

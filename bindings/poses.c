@@ -41,6 +41,10 @@ void read_pose(lua_State *L, int index, const char *what, blimp_setting *pose, b
                             {0}});
 }
 
+bool has_direction(const blimp_setting *pose) {
+  return is_set(pose[BLIMP_POSE_AZIMUTH]) || is_set(pose[BLIMP_POSE_ELEVATION]);
+}
+
 double value_at_start(lua_State *L, blimp_setting setting) {
   if (!setting.signal) return given(setting.value) ? setting.value : 0;
   if (setting.signal->inputs || setting.signal->outputs != 1)
@@ -76,5 +80,9 @@ void set_poses(lua_State *L, object *self) {
   read_list(L, sources, "sources", scene->source_count, poses, false);
   read_list(L, receivers, "receivers", scene->receiver_count,
             poses + scene->source_count * BLIMP_POSE_PARAMETERS, true);
+  for (size_t r = 0; r < scene->receiver_count; r++)
+    if (scene->receivers[r].kind != BLIMP_POINT &&
+        has_direction(poses + (scene->source_count + r) * BLIMP_POSE_PARAMETERS))
+      raise_error(L, "'receivers[%zu]' is turned by 'rotation', not by 'direction'", r + 1);
   apply_settings(L, processor, poses, processor->parameter_count);
 }

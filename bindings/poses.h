@@ -12,6 +12,8 @@ blimp_setting *push_unset_poses(lua_State *L, const blimp_scene_options *scene);
 void read_pose(lua_State *L, int index, const char *what, blimp_setting *pose, bool turns,
                const option *more);
 
+bool has_direction(const blimp_setting *pose);
+
 /* 0 if it is not set. */
 double value_at_start(lua_State *L, blimp_setting setting);
 

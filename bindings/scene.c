@@ -4,6 +4,7 @@
 
 #include "acoustics/ambisonics.h"
 #include "bindings.h"
+#include "core/error.h"
 #include "poses.h"
 
 enum { MOST_POINTS = 1024 };
@@ -32,6 +33,7 @@ static blimp_profile check_profile(lua_State *L, int index, const char *what, do
   for (size_t i = 0; is_list && i < count; i++) {
     char name[ITEM_NAME_SIZE];
     int point = push_item(L, index, i, what, name);
+    if (!lua_istable(L, point)) refuse_value(L, point, name, "a pair {hz, value}");
     check_list(L, point, name, 2, 2);
     lua_rawgeti(L, point, 1);
     lua_rawgeti(L, point, 2);
@@ -66,6 +68,10 @@ static blimp_material check_material(lua_State *L, int index, const char *what) 
 
 static void read_walls(lua_State *L, int walls, blimp_scene_options *scene) {
   bool is_list = lua_istable(L, walls) && lua_rawlen(L, walls) > 0;
+  lua_pushliteral(L, "absorption");
+  if (lua_istable(L, walls) && !is_list && lua_rawget(L, walls) == LUA_TNIL)
+    raise_error(L, "'walls' is one material, or a list of six: x = 0, x = size, y = 0, y = size, "
+                   "the floor and the ceiling. A material is a name, or has 'absorption'");
   if (is_list) check_list(L, walls, "walls", BLIMP_MAX_WALLS, BLIMP_MAX_WALLS);
   for (size_t w = 0; w < BLIMP_MAX_WALLS; w++) {
     char name[ITEM_NAME_SIZE];
@@ -82,6 +88,8 @@ static blimp_air read_air(lua_State *L, int index) {
                  (option[]){{"temperature", .number = &air.temperature, .low = -20, .high = 50},
                             {"humidity", .number = &air.humidity, .high = 100},
                             {0}});
+  if (air.humidity > 0 && air.humidity < 1)
+    blimp_warn("'air.humidity' is in per cent, so %g is very dry", air.humidity);
   return air;
 }
 
@@ -121,6 +129,8 @@ static blimp_receiver read_receiver(lua_State *L, int index, const char *what,
   bool is_array = array.mics || given(array.sphere.radius), is_ambisonic = order != SIZE_MAX;
   if (is_array + is_ambisonic + (place.directivity.share > 0) > 1)
     raise_error(L, "'%s' takes one of 'directivity', 'mics' and 'ambisonics'", what);
+  if ((is_array || is_ambisonic) && has_direction(pose))
+    raise_error(L, "'%s' is turned by 'rotation', not by 'direction'", what);
   if (is_ambisonic) {
     receiver.kind = BLIMP_AMBISONIC;
     receiver.order = order;
@@ -250,7 +260,8 @@ int bind_scene(lua_State *L) {
                           {"rate", .rate = &scene.rate},
                           {0}});
   if (!size && (t60 || walls)) raise_error(L, "'t60' and 'walls' need the room's 'size'");
-  if (size && !t60 == !walls) raise_error(L, "give either 't60' or 'walls'");
+  if (size && !t60 == !walls)
+    raise_error(L, "a room needs either 't60' or 'walls'%s", t60 ? ", not both" : "");
   if (scene.highpass > 0 && scene.highpass < 0.1) raise_error(L, "'highpass' is 0, or from 0.1 Hz");
   if (size) scene.size = check_vector(L, size, "size");
   if (size && scene.size.x <= 0) raise_error(L, "every side in 'size' must be above 0");

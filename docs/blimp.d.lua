@@ -379,11 +379,11 @@ function blimp.room(options) end
 
 ---A room that decays as a real one does: see [scenes.md](scenes.md). A source is `{position =,
 ---directivity =, direction =}`. A receiver has those, or in place of a `directivity` it has `mics` (with
----`radius` and `surface`) or `ambisonics`; and a `rotation`. All are as for `blimp.room`.
+---`radius` and `surface`) or `ambisonics`, which only its `rotation` turns. All are as for `blimp.room`.
 ---`info` gives `seconds`, `size`, the positions of the `sources` and of the `microphones`, and two lists.
 ---Each of `images` has its `source`, `receiver`, `bounces`, `delay` (seconds), `position`, and `azimuth` and
 ---`elevation` as the receiver is turned. Each of `bands` is an octave's `frequency`, mean `absorption` and
----`scattering`, and `t60`: the T30 to expect from the first source at the first receiver.
+---`scattering`, and `t60`: the T30 to expect from the first source at the first receiver, if that can be told.
 ---@param options SceneOptions
 ---@return Processor
 function blimp.scene(options) end

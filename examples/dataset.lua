@@ -193,7 +193,14 @@ if not before and read_text(path_of("manifest.csv")) then
   quit(1, folder .. " holds rooms of the plain image method; give another folder")
 end
 if before and before ~= "" and before ~= begun then
-  quit(1, ("%s was begun with %s"):format(folder, before:sub(1, -2)))
+  quit(1, ("%s was begun with %s; give those, or another folder"):format(folder, before:sub(1, -2)))
+end
+-- A slip in the options must not bind the folder.
+local probe = {position = {0, 0, 0}, mics = settings.mics}
+local valid, problem = pcall(blimp.scene, {sources = {{position = {9, 0, 0}}}, receivers = {probe}})
+if not valid then quit(1, problem) end
+for _, path in ipairs(talkers) do
+  local _ <close> = io.open(path) or quit(1, "cannot read " .. path)
 end
 blimp.mkdir(path_of("labels"))
 if not before then assert(io.open(path_of("labels/settings.txt"), "w")):write(begun):close() end

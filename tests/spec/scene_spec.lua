@@ -530,6 +530,8 @@ describe("a scene", function()
       [{size = size, t60 = 1, receivers = {{position = {0.05, 1, 1}, mics = "head"}}}] = "wall",
       [{receivers = {{position = SOURCE}}}] = "is at 'receivers[1]'",
       [{size = size}] = "either 't60' or 'walls'",
+      [{receivers = {{position = LISTENER, mics = "head", direction = {azimuth = 9}}}}] = "turned",
+      [{size = size, walls = {floor = "carpet"}}] = "a list of six",
       [{t60 = 1}] = "'size'",
     } do
       check.fails(function() scene(options) end, message)
