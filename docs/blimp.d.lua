@@ -327,10 +327,10 @@ function blimp.sphere_mode(options) end
 ---@field c? number # metres a second (default: 343)
 ---@field rate? number # (default: `blimp.rate`)
 
----Microphones on a sphere: an input for each source, and an output for each microphone. In the free
----field a point source gives 1 / (4π distance), and a plane wave 1. Time zero is when a point source
----emits, or when a plane wave touches the sphere: it reaches the centre radius / c later. With the method `sinc` a source
----can [move](motion.md#moving-sources), with its Doppler shift. `info` gives `order` and `radius`.
+---Microphones on a sphere: an input for each source, and an output for each microphone. In the free field
+---a point source gives 1 / (4π distance), and a plane wave 1. Time zero is when a point source emits, or
+---when a plane wave touches the sphere: it reaches the centre radius / c later. With the method `sinc` a
+---source can [move](motion.md#moving-sources), with its Doppler shift. `info` gives `order` and `radius`.
 ---@param options? SphereOptions
 ---@return Processor
 function blimp.sphere(options) end

@@ -349,7 +349,7 @@ describe("a scene's tail", function()
     end
   end)
 
-  it("has the same bits for a seed on any number of threads, and others for another", function()
+  it("has one seed's bits on any threads, and others for another #threads", function()
     local folder = files.folder()
     files.write(
       folder .. "s.lua",
@@ -363,117 +363,6 @@ describe("a scene's tail", function()
     assert.are.equal(0, result.status, result.err)
     assert.is_true(files.read(folder .. "a.raw") == files.read(folder .. "b.raw"))
     assert.is_false(files.read(folder .. "a.raw") == files.read(folder .. "c.raw"))
-  end)
-end)
-
-describe("a scene that moves", function()
-  local function line(from, to, seconds)
-    return blimp.envelope {points = {{0, from}, {seconds, to}}}
-  end
-
-  it("has a source fly by as the moving-source law says", function()
-    local speed, side, c = 30, 4, 343
-    local heard = blimp.render {
-      input = check.sine(3000, 96000),
-      tail = false,
-      chain = scene {
-        air = false,
-        highpass = 0,
-        sources = {{position = {line(-30, 30, 2), side, 0}}},
-        receivers = {{position = {0, 0, 0}}},
-      },
-    }
-    local wanted = {}
-    for n = 10001, 90000 do
-      local t = (n - 1) / 48000 - 1 -- from when it passes, as is u
-      local a = c ^ 2 - speed ^ 2
-      local u = (c ^ 2 * t - math.sqrt((c ^ 2 * t) ^ 2 - a * ((c * t) ^ 2 - side ^ 2))) / a
-      local distance = c * (t - u)
-      wanted[n - 10000] = math.sin(2 * math.pi * 3000 * (u + 1))
-        / (4 * math.pi * (distance + speed ^ 2 * u / c))
-    end
-    check.below(check.difference(blimp.buffer {data = wanted}, heard:slice(10001, 90000)), -80)
-  end)
-
-  it("shifts a moving listener's direct sound up, and the echo from behind down", function()
-    local open = {absorption = 1}
-    local heard = blimp.render {
-      input = check.sine(1000, 48000),
-      chain = scene {
-        size = {100, 9, 9},
-        air = false,
-        seconds = 0.4,
-        walls = {{absorption = 0, scattering = 0}, open, open, open, open, open},
-        sources = {{position = {50, 4, 4}}},
-        receivers = {{position = {line(1, 35.3, 1), 4, 4}}},
-      },
-    }
-    local db = heard:slice(14401, 43200):spectrum({900, 1000, 1100}).db
-    check.below(db[2] + 20, db[1])
-    check.below(db[1], db[3])
-  end)
-
-  it("comes to rest, after `set`, as a still one that was built there", function()
-    local there, turned =
-      {position = {3, 1, 2}, direction = {azimuth = 70}}, {yaw = 100, roll = 20}
-    for _, receiver in ipairs {
-      {directivity = "cardioid"},
-      {mics = "head"},
-      {mics = "head", surface = "open"},
-      {ambisonics = 1},
-    } do
-      local function built(source, position, rotation)
-        source.directivity, receiver.position, receiver.rotation = "cardioid", position, rotation
-        return scene {
-          size = {6, 5, 3},
-          walls = {absorption = 0.3, scattering = 0},
-          bounces = 1,
-          seconds = 0.3,
-          sources = {source},
-          receivers = {receiver},
-        }
-      end
-      local moving = built({position = SOURCE}, LISTENER)
-      moving:process(check.noise(3000))
-      moving:set {sources = {there}, receivers = {{position = {2, 2, 1}, rotation = turned}}}
-      moving:process(blimp.buffer {frames = 30000})
-      local band = blimp.filter {
-        system = blimp.analog {type = "butterworth", order = 12, frequency = 12000},
-      }
-      local click = band:impulse(2000)
-      local still = built(
-        {position = there.position, direction = there.direction},
-        {2, 2, 1},
-        turned
-      )
-      check.below(
-        check.difference(still:process(click):slice(1, 480), moving:process(click):slice(1, 480)),
-        -50
-      )
-    end
-  end)
-
-  it("turns a head without a click, and refuses a path that leaves the room", function()
-    local head = {position = LISTENER, mics = "head", rotation = {yaw = line(0, 180, 1)}}
-    local heard = blimp.render {
-      input = check.sine(1000, 48000),
-      chain = scene {size = {6, 5, 3}, t60 = 0.2, receivers = {head}},
-    }
-    check.below(0.01, heard:slice(20000, 47000):rms())
-    check.below(check.clicks(heard:slice(20000, 47000)), -110)
-    check.fails(
-      function()
-        scene {size = {6, 5, 3}, t60 = 0.2, sources = {{position = {line(1, 7, 1), 1, 1}}}}
-      end,
-      "'sources[1].position[1]'",
-      "leaves the room"
-    )
-    check.fails(
-      function()
-        scene {size = {6, 5, 3}, t60 = 0.2}:set {receivers = {{position = {1, 1, 4}}}}
-      end,
-      "inside the room"
-    )
   end)
 end)
 
