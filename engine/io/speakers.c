@@ -112,19 +112,48 @@ static blimp_speakers from_channel_map(SNDFILE *file, size_t channels) {
   return from_bits(bits, channels);
 }
 
-/* libsndfile reads past its own map unless the layout is for as many channels as it knows of by
- * then. In an AIFF it knows of none. */
-static bool has_whole_map(blimp_bytes *bytes, int container, size_t channels) {
-  enum { FIRST_CHUNK = 8, CHUNK_HEADER = 12, MOST_CHUNKS = 64 };
-  if (container != SF_FORMAT_CAF) return container != SF_FORMAT_AIFF;
-  bool whole = false;
-  int64_t at = FIRST_CHUNK;
-  for (int i = 0; i < MOST_CHUNKS && !blimp_bytes_match(bytes, at, "data"); i++) {
-    if (blimp_bytes_match(bytes, at, "chan"))
-      whole = blimp_bytes_number(bytes, at + CHUNK_HEADER + 2, 2, true) == channels;
-    at += CHUNK_HEADER + (int64_t)blimp_bytes_number(bytes, at + 8, 4, true);
+/* Core Audio's layouts: a number above the count of channels. One stands for a mask like WAV's. */
+static blimp_speakers from_layout_tag(uint64_t tag, uint32_t mask, size_t channels) {
+  enum { BY_MASK = 1 << 16 };
+  static const struct {
+    unsigned char number, channels, bits[7];
+  } layouts[] = {{100, 1, {2}},
+                 {101, 2, {0, 1}},
+                 {108, 4, {0, 1, 4, 5}},
+                 {113, 3, {0, 1, 2}},
+                 {114, 3, {2, 0, 1}},
+                 {115, 4, {0, 1, 2, 8}},
+                 {116, 4, {2, 0, 1, 8}},
+                 {117, 5, {0, 1, 2, 4, 5}},
+                 {118, 5, {0, 1, 4, 5, 2}},
+                 {119, 5, {0, 2, 1, 4, 5}},
+                 {120, 5, {2, 0, 1, 4, 5}},
+                 {121, 6, {0, 1, 2, 3, 4, 5}},
+                 {122, 6, {0, 1, 4, 5, 2, 3}},
+                 {123, 6, {0, 2, 1, 4, 5, 3}},
+                 {124, 6, {2, 0, 1, 4, 5, 3}},
+                 {125, 7, {0, 1, 2, 3, 4, 5, 8}}};
+  for (size_t i = 0; i < sizeof layouts / sizeof *layouts; i++)
+    if (tag >> 16 == layouts[i].number && channels == layouts[i].channels)
+      return from_bits(layouts[i].bits, channels);
+  bool fits = tag == BY_MASK && (size_t)__builtin_popcount(mask) == channels &&
+              !(mask >> BLIMP_MAX_SPEAKERS);
+  return (blimp_speakers){.mask = fits ? mask : 0};
+}
+
+/* Of an AIFF or CAF. libsndfile reads past its own map if this comes first, as ffmpeg writes it. */
+static blimp_speakers read_layout(blimp_bytes *bytes, bool aiff, size_t channels) {
+  enum { MOST_CHUNKS = 64 };
+  int64_t at = aiff ? 12 : 8, header = aiff ? 8 : 12;
+  for (int i = 0; i < MOST_CHUNKS && !blimp_bytes_match(bytes, at, aiff ? "SSND" : "data"); i++) {
+    if (blimp_bytes_match(bytes, at, aiff ? "CHAN" : "chan"))
+      return from_layout_tag(blimp_bytes_number(bytes, at + header, 4, true),
+                             (uint32_t)blimp_bytes_number(bytes, at + header + 4, 4, true),
+                             channels);
+    int64_t size = (int64_t)blimp_bytes_number(bytes, at + header - 4, 4, true);
+    at += header + size + (aiff ? size % 2 : 0);
   }
-  return whole;
+  return (blimp_speakers){0};
 }
 
 blimp_speakers blimp_read_speakers(blimp_bytes *bytes, int64_t first, SNDFILE *file,
@@ -134,7 +163,8 @@ blimp_speakers blimp_read_speakers(blimp_bytes *bytes, int64_t first, SNDFILE *f
   if (container == SF_FORMAT_OGG)
     return is_in_vorbis_order(bytes, first, file, info) ? blimp_vorbis_speakers(channels)
                                                         : (blimp_speakers){0};
-  if (!has_whole_map(bytes, container, channels)) return (blimp_speakers){0};
+  bool aiff = blimp_bytes_match(bytes, 0, "FORM"); /* `info` may be of the bare samples */
+  if (aiff || blimp_bytes_match(bytes, 0, "caff")) return read_layout(bytes, aiff, channels);
   if (container != SF_FORMAT_FLAC) return from_channel_map(file, channels);
   uint32_t mask = blimp_bytes_match(bytes, first, "fLaC") ? read_flac_mask(bytes, first, channels)
                                                           : blimp_flac_mask(channels);

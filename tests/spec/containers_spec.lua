@@ -218,6 +218,20 @@ describe("a written file", function()
     )
   end)
 
+  it("has the speakers that an AIFF or CAF names, in WAV's order", function()
+    local folder = tones(6, "5.1")
+    run(folder, "ffmpeg -v error -i in.wav a.aiff a.caf")
+    for _, name in ipairs {"a.aiff", "a.caf"} do
+      local plain = blimp.read(folder .. name)
+      -- From L R C LFE Ls Rs to C L R Ls Rs LFE.
+      files.write(folder .. name, (files.read(folder .. name):gsub("\0\121\0\6", "\0\124\0\6", 1)))
+      local moved = blimp.read(folder .. name)
+      for channel, from in ipairs {2, 3, 1, 6, 4, 5} do
+        assert.are.equal(plain:get(9, from), moved:get(9, channel))
+      end
+    end
+  end)
+
   it("stays B-format", function()
     local folder, mark = files.folder(), "\x21\x07\xD3\x11\x86\x44\xC8\xC1\xCA\0\0\0"
     blimp.write(folder .. "a.wav", check.noise(100, 4))

@@ -50,10 +50,10 @@ describe("blimp play", function()
     local folder = folder_with(configurations)
     local result = jack.shell(
       folder,
-      ([[record %d blimp:out_0 &
+      ([[{ until grep -qs playing err; do sleep 0.01; done; record %d blimp:out_0; } &
       { until [ -e rec.wav ]; do sleep 0.01; done
         for key in %s; do sleep 0.3; printf -- "$key"; done; sleep 1; printf q; } |
-        blimp play %s --loop; status=$?; wait; exit $status]]):format(
+        blimp play %s --loop 2>err; status=$?; wait; cat err >&2; exit $status]]):format(
         seconds or 1,
         keys,
         operands
