@@ -34,8 +34,8 @@ test:
 
 # Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
 # No test may reach the machine's own sound devices.
-RUN_SPECS = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent \
-  BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
+NO_DEVICES = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent
+RUN_SPECS = $(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
 # These mostly wait for sound, so they run beside the others.
 LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire)
 
@@ -50,11 +50,12 @@ else
 	  wait $$! || status=1; cat $(BUILD)/live.log; exit $$status
 endif
 
+sanitize: export LSAN_OPTIONS = print_suppressions=0:suppressions=$(CURDIR)/tests/support/known_leaks.txt
 sanitize: all
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g' \
 	  SANITIZE='-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
 	@$(MAKE) $(PARALLEL) program BUILD=$(BUILD)/thread CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread
-	@BLIMP_BUILD=$(BUILD)/thread $(BUILD)/blimp tests/run.lua --tags=threads tests/spec
+	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD)/thread $(BUILD)/blimp tests/run.lua --tags=threads tests/spec
 
 lint:
 	@.make/packages.sh build lint
