@@ -35,7 +35,8 @@ test:
 # Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
 # No test may reach the machine's own sound devices.
 NO_DEVICES = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent
-RUN_SPECS = $(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(if $(SANITIZE),--exclude-tags=plain)
+RUN_SPECS = $(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua \
+  $(if $(SANITIZE),--exclude-tags=plain)
 # These mostly wait for sound, so they run beside the others.
 LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire)
 
