@@ -6,27 +6,15 @@
 #include <stdatomic.h>
 
 /* Each is pw_NAME. */
-#define BLIMP_PIPEWIRE_FUNCTIONS(X)                                                                \
-  X(init)                                                                                          \
-  X(log_set_level)                                                                                 \
-  X(get_library_version)                                                                           \
-  X(thread_loop_new)                                                                               \
-  X(thread_loop_destroy)                                                                           \
-  X(thread_loop_get_loop)                                                                          \
-  X(thread_loop_start)                                                                             \
-  X(thread_loop_stop)                                                                              \
-  X(thread_loop_lock)                                                                              \
-  X(thread_loop_unlock)                                                                            \
-  X(context_new)                                                                                   \
-  X(context_destroy)                                                                               \
-  X(context_connect)                                                                               \
-  X(core_disconnect)                                                                               \
-  X(proxy_destroy)                                                                                 \
-  X(properties_new)                                                                                \
-  X(properties_set)                                                                                \
-  X(properties_setf) X(stream_new) X(stream_destroy) X(stream_disconnect) X(stream_add_listener)   \
-      X(stream_connect) X(stream_dequeue_buffer) X(stream_queue_buffer) X(stream_trigger_process)  \
-          X(stream_get_time_n)
+/* clang-format off */
+#define BLIMP_PIPEWIRE_FUNCTIONS(X) \
+  X(init) X(log_set_level) X(get_library_version) X(thread_loop_new) X(thread_loop_destroy) \
+  X(thread_loop_get_loop) X(thread_loop_start) X(thread_loop_stop) X(thread_loop_lock) \
+  X(thread_loop_unlock) X(context_new) X(context_destroy) X(context_connect) X(core_disconnect) \
+  X(proxy_destroy) X(properties_new) X(properties_set) X(properties_setf) X(stream_new) \
+  X(stream_destroy) X(stream_disconnect) X(stream_add_listener) X(stream_connect) \
+  X(stream_dequeue_buffer) X(stream_queue_buffer) X(stream_trigger_process) X(stream_get_time_n)
+/* clang-format on */
 
 typedef struct {
 #define BLIMP_DECLARE(name) __typeof__(pw_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
