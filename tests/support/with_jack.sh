@@ -1,6 +1,12 @@
 #!/usr/bin/env bash
 # Runs a command beside a JACK dummy server of its own, whose process is in JACK_PID. The server is
 # synchronous, so a busy machine delays it but loses no samples.
+
+# JACK names a client's socket after the client and the user, but not the server. Two clients of one
+# name that open at once fail, even on different servers, so only one server runs at a time.
+if [ -z "${JACK_TURN:-}" ]; then
+  JACK_TURN=taken exec flock --close "/tmp/blimp-test-jack-$(id -u).lock" "$0" "$@"
+fi
 export JACK_DEFAULT_SERVER=blimp-test-$$ JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
 ALSA_CONFIG_PATH=$(realpath "$(dirname "$0")/no_devices.conf")
 export ALSA_CONFIG_PATH PIPEWIRE_REMOTE=blimp-absent # JACK is the only sound system
