@@ -85,3 +85,9 @@ blimp_frame blimp_frame_facing(blimp_bearing front, double roll) {
       .left = blimp_vector_add(blimp_vector_scale(left, creal(turn)), cimag(turn), up),
       .up = blimp_vector_add(blimp_vector_scale(up, creal(turn)), -cimag(turn), left)};
 }
+
+blimp_vector blimp_spiral_point(size_t index, size_t count) {
+  double z = 1 - (2 * (double)index + 1) / (double)count, across = sqrt(1 - z * z);
+  double complex turn = blimp_phasor((double)index * (sqrt(5) - 1) / 2);
+  return (blimp_vector){across * creal(turn), across * cimag(turn), z};
+}

@@ -60,6 +60,9 @@ static inline blimp_vector blimp_in_frame(const blimp_frame *frame, blimp_vector
                         blimp_vector_dot(v, frame->up)};
 }
 
+/* Point `index` of `count` that cover the unit sphere evenly, on a Fibonacci spiral. */
+blimp_vector blimp_spiral_point(size_t index, size_t count);
+
 /* The cosine of the angle between two directions. */
 double blimp_cosine_between(blimp_bearing a, blimp_bearing b);
 

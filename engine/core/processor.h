@@ -95,7 +95,8 @@ struct blimp_processor {
   _Atomic bool *warned;    /* of each: whether its signal's trouble has been reported */
   blimp_part *part_list;   /* what it has included */
   size_t level;            /* the deepest at which it has stood within a signal */
-  size_t ringing; /* of its tail when it was made, what is only a recursive filter dying away */
+  size_t ringing;   /* of its tail when it was made, what is only a recursive filter dying away */
+  bool takes_ambix; /* so a file of Furse-Malham ambisonics is converted for it */
 };
 
 struct blimp_runner {

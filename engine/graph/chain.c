@@ -119,22 +119,22 @@ static const blimp_kind kind = {.name = "chain",
                                 .response = response,
                                 .bounds = bounds};
 
-/* Leading one-in, one-out stages take the width of the first stage that has one of its own. */
-static size_t entry_width(blimp_processor *const *stages, size_t count) {
-  for (size_t i = 0; i < count; i++)
-    if (stages[i]->inputs != 1 || stages[i]->outputs != 1)
-      return i ? blimp_max(stages[i]->inputs, 1) : stages[i]->inputs;
-  return 1;
+/* Leading one-in, one-out stages take what the first stage that has a width of its own takes. */
+static size_t entry_of(blimp_processor *const *stages, size_t count) {
+  size_t i = 0;
+  while (i + 1 < count && stages[i]->inputs == 1 && stages[i]->outputs == 1) i++;
+  return i;
 }
 
 blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count) {
   if (count == 0) return blimp_fail_null("a chain needs at least one stage");
   if (!blimp_check_same_rate(stages, count)) return NULL;
-  size_t channels = entry_width(stages, count);
+  size_t entry = entry_of(stages, count), channels = blimp_max(stages[entry]->inputs, entry > 0);
   chain *self = blimp_processor_create(&kind, channels, 1, stages[0]->rate);
   if (!self) return NULL;
   self->stages = blimp_arena_alloc(&self->base.arena, count, sizeof(blimp_processor *));
   self->count = count;
+  self->base.takes_ambix = stages[entry]->takes_ambix;
   for (size_t i = 0; i < count && !self->base.arena.failed; i++) {
     char source[80];
     snprintf(source, sizeof source, "stage %zu (%s)", i, stages[i ? i - 1 : 0]->name);

@@ -165,6 +165,7 @@ blimp_processor *blimp_parallel_create(blimp_processor *const *branches, size_t 
   }
   group *self = create(&parallel_kind, branches, count, shape->inputs, shape->outputs);
   if (!self) return NULL;
+  self->base.takes_ambix = shape->takes_ambix;
   for (size_t i = 0; i < count && !self->base.arena.failed; i++) {
     blimp_processor *wide = blimp_widen(branches[i], shape->inputs, "the parallel");
     add_aligned(self, wide);

@@ -65,6 +65,7 @@ blimp_processor *blimp_lag(blimp_processor *processor, size_t latency) {
   if (!self) return NULL;
   self->base.name = processor->name;
   self->base.latency = latency;
+  self->base.takes_ambix = processor->takes_ambix;
   self->part = processor;
   self->wait = wait;
   blimp_processor_include(&self->base, processor, 1);

@@ -52,6 +52,7 @@ void *blimp_slot_create(const blimp_kind *kind, blimp_processor *content) {
   self->base.part_list = &self->content;
   self->base.latency = content->latency;
   self->base.best_block = content->best_block;
+  self->base.takes_ambix = content->takes_ambix;
   self->base.parts = content->parts;
   self->base.depth = content->depth;
   if (blimp_arena_adopt(&self->base.arena, self, release_content)) return self;

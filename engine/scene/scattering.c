@@ -7,12 +7,6 @@ enum { RAYS = 256, SLICES = 4 /* of a step of the echogram */ };
 
 static const double NEGLIGIBLE = 1e-8; /* of a ray's energy */
 
-blimp_vector blimp_spiral_point(size_t index, size_t count) {
-  double z = 1 - (2 * (double)index + 1) / (double)count, across = sqrt(1 - z * z);
-  double complex turn = blimp_phasor((double)index * (sqrt(5) - 1) / 2);
-  return (blimp_vector){across * creal(turn), across * cimag(turn), z};
-}
-
 static double mean_kept(const blimp_enclosure *walls, const blimp_bands *bands, size_t band) {
   double kept = 0;
   for (size_t w = 0; w < BLIMP_MAX_WALLS; w++)

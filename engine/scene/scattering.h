@@ -12,7 +12,4 @@ double blimp_diffuse_loss(const blimp_enclosure *walls, const blimp_bands *bands
 bool blimp_add_scattered(const blimp_enclosure *walls, const blimp_bands *bands,
                          const blimp_scene_source *source, blimp_echogram *echogram);
 
-/* Point `index` of `count` that cover the unit sphere evenly, on a Fibonacci spiral. */
-blimp_vector blimp_spiral_point(size_t index, size_t count);
-
 #endif
