@@ -9,6 +9,7 @@
 #include "core/numbers.h"
 #include "core/threads.h"
 #include "io/decoder.h"
+#include "io/fuma.h"
 #include "io/interleave.h"
 #include "io/labels.h"
 
@@ -21,6 +22,7 @@ struct blimp_reader {
   blimp_buffer *buffer;
   blimp_bytes bytes;
   blimp_decoder decoder;
+  blimp_fuma fuma;
   bool headerless;
   bool wide; /* its samples do not fit a float */
   double chunk[];
@@ -85,6 +87,21 @@ const blimp_sound_info *blimp_reader_info(const blimp_reader *self) {
   return &self->info;
 }
 
+bool blimp_reader_is_fuma(const blimp_reader *self) {
+  return !self->fuma.channels && (self->info.b_format || blimp_has_extension(self->name, ".amb'"));
+}
+
+bool blimp_reader_convert_fuma(blimp_reader *self) {
+  if (self->fuma.channels) return true;
+  if (self->buffer || self->headerless)
+    return refuse(self, "only a sound file is converted from Furse-Malham");
+  if (!blimp_fuma_layout(self->info.channels, &self->fuma)) return refuse(self, blimp_error());
+  self->info.channels = self->fuma.channels;
+  self->info.speakers = 0;
+  self->info.b_format = false;
+  return true;
+}
+
 const char *blimp_reader_name(const blimp_reader *self) {
   return self->name;
 }
@@ -131,14 +148,16 @@ static bool read_chunk(blimp_reader *self, double *const *channels, size_t first
                          : sf_readf_float(decoder->file, (float *)self->chunk, (sf_count_t)frames);
   *got = count > 0 ? (size_t)count : 0;
   blimp_bytes_forget_before(&self->bytes, decoder->view.first + decoder->view.position - LOOK_BACK);
+  size_t stored = (size_t)decoder->info.channels;
+  const unsigned char *places = decoder->speakers.reordered ? decoder->speakers.places : NULL;
+  if (self->fuma.channels) places = self->fuma.places;
   double *placed[BLIMP_MAX_SPEAKERS];
-  for (size_t c = 0; decoder->speakers.reordered && c < self->info.channels; c++)
-    placed[c] = channels[decoder->speakers.places[c]];
-  double *const *to = decoder->speakers.reordered ? placed : channels;
-  bool finite =
-      self->wide
-          ? blimp_deinterleave_doubles(self->chunk, self->info.channels, first, *got, to)
-          : blimp_deinterleave_floats((float *)self->chunk, self->info.channels, first, *got, to);
+  for (size_t c = 0; places && c < stored; c++) placed[c] = channels[places[c]];
+  double *const *to = places ? placed : channels;
+  bool finite = self->wide
+                    ? blimp_deinterleave_doubles(self->chunk, stored, first, *got, to)
+                    : blimp_deinterleave_floats((float *)self->chunk, stored, first, *got, to);
+  blimp_fuma_scale(&self->fuma, channels, first, *got);
   if (self->bytes.error) return refuse(self, strerror(self->bytes.error));
   if (!finite) return refuse_non_finite(self, channels, first, *got);
   if (*got < frames && self->info.frames != BLIMP_UNKNOWN_LENGTH &&

@@ -16,6 +16,13 @@ void blimp_reader_close(blimp_reader *self);
 
 const blimp_sound_info *blimp_reader_info(const blimp_reader *self);
 
+/* By its mark, or its name, since sox leaves the mark out of an .amb file of floats. */
+bool blimp_reader_is_fuma(const blimp_reader *self);
+
+/* Takes a file's channels for Furse-Malham ambisonics, and from now on gives them as AmbiX, of
+ * which there may be more. */
+bool blimp_reader_convert_fuma(blimp_reader *self);
+
 /* For messages: the quoted path, or "the buffer". */
 const char *blimp_reader_name(const blimp_reader *self);
 
