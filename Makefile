@@ -14,11 +14,13 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --no-print-directory
 LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54,\
   $(shell pkg-config --exists $(name) 2>/dev/null && echo $(name))) lua)
 ENGINE_PACKAGES := sndfile fftw3 gsl soxr
-# These are loaded on first use; netCDF by the name that the linker would have recorded.
-LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1 libpipewire-0.3 liblo libmicrohttpd
-NETCDF := $(shell objdump -p "$$(pkg-config --variable=libdir netcdf 2>/dev/null)/libnetcdf.so" \
+# These are loaded on first use; netCDF and Qhull by the names that the linker would have recorded.
+LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1 libpipewire-0.3 liblo libmicrohttpd qhull_r
+soname = $(shell objdump -p "$$(pkg-config --variable=libdir $(1) 2>/dev/null)/lib$(1).so" \
   2>/dev/null | sed -n 's/^ *SONAME *//p')
-DEFINES := $(if $(NETCDF),-DBLIMP_NETCDF='"$(NETCDF)"')
+NETCDF := $(call soname,netcdf)
+QHULL := $(call soname,qhull_r)
+DEFINES := $(if $(NETCDF),-DBLIMP_NETCDF='"$(NETCDF)"') $(if $(QHULL),-DBLIMP_QHULL='"$(QHULL)"')
 PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,\
   $(shell pkg-config --cflags $(ENGINE_PACKAGES) $(LATE_PACKAGES) $(LUA) 2>/dev/null))
 ENGINE_LIBS = $(shell pkg-config --libs $(ENGINE_PACKAGES)) -lm -ldl -pthread

@@ -1,19 +1,20 @@
 #!/bin/sh
-# deb.sh BUILD VERSION NETCDF: packs BUILD/deb/root, which `make install` has filled.
+# deb.sh BUILD VERSION LIBRARY...: packs BUILD/deb/root, which `make install` has filled. The
+# libraries are those that are loaded by a name that the build chose.
 set -eu
 umask 022
 cd "$1/deb"
 architecture=$(dpkg --print-architecture)
-set -- "$2" "$3" root/usr/bin/blimp root/usr/lib/*/libblimp.so.* root/usr/lib/*/lua/5.4/blimp.so
-version=$1 netcdf=$2
+version=$2 loaded=
 shift 2
+for library; do loaded="$loaded, $(dpkg-query --search "*/$library" | sed 's/:.*//;q')"; done
+set -- root/usr/bin/blimp root/usr/lib/*/libblimp.so.* root/usr/lib/*/lua/5.4/blimp.so
 strip --strip-unneeded "$@"
 gzip -9n root/usr/share/man/man1/blimp.1
 
 mkdir debian root/DEBIAN
 : >debian/control # dpkg-shlibdeps insists on one
 linked=$(dpkg-shlibdeps -O --warnings=0 "$@" | sed 's/^shlibs:Depends=//')
-loaded=$(dpkg-query --search "*/$netcdf" | sed 's/:.*//;q') # like PortAudio, not linked
 
 echo 'activate-noawait ldconfig' >root/DEBIAN/triggers
 cat >root/DEBIAN/control <<END
@@ -22,8 +23,8 @@ Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-blimp} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk root/usr | cut -f1)
-Depends: $linked, $loaded, libportaudio2, libyaml-0-2, liblo7, libmicrohttpd12
-Recommends: libpipewire-0.3-0, libedit2, gnuplot-nox | gnuplot, fonts-dejavu-core
+Depends: $linked$loaded, libportaudio2, libyaml-0-2, liblo7, libmicrohttpd12
+Recommends: libpipewire-0.3-0, libedit2, libmysofa1, gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: lua5.4
 Section: sound
 Priority: optional

@@ -51,4 +51,4 @@ deb: all
 	@rm -rf $(BUILD)/deb
 	@$(MAKE) --no-print-directory install DESTDIR=$(BUILD)/deb/root PREFIX=/usr \
 	  LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)
-	@.make/deb.sh $(BUILD) $(VERSION) $(NETCDF)
+	@.make/deb.sh $(BUILD) $(VERSION) $(NETCDF) $(QHULL)

@@ -26,7 +26,8 @@ const blimp_spectral_kernels *blimp_spectral_kernels_for(blimp_precision precisi
 blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t size,
                                                    const blimp_spectral_kernels *kernels);
 
-/* The spectrum of up to `size` taps, scaled so that a product's inverse is their convolution.
+/* The spectrum of up to 2 `size` taps, scaled so that a product's inverse is their convolution from
+ * the last tap on.
  * `space` has room for 2 size samples. Audio thread. */
 void blimp_block_transform_taps(const blimp_block_transform *self, const double *taps, size_t count,
                                 double *space, void *spectrum);

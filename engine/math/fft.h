@@ -24,6 +24,19 @@ void blimp_fft_run(const blimp_fft *fft, blimp_direction direction, double compl
 /* In place and of any size. */
 bool blimp_dft(double complex *data, size_t size, blimp_direction direction);
 
+/* Bin k of the spectrum of a complex signal's real part, and of its imaginary part: so one
+ * transform serves two real signals. */
+static inline double complex blimp_real_part_spectrum(const double complex *both, size_t size,
+                                                      size_t k) {
+  return 0.5 * (both[k] + conj(both[k ? size - k : 0]));
+}
+
+static inline double complex blimp_imaginary_part_spectrum(const double complex *both, size_t size,
+                                                           size_t k) {
+  double complex difference = both[k] - conj(both[k ? size - k : 0]);
+  return 0.5 * (cimag(difference) - creal(difference) * (double complex)I);
+}
+
 /* The sum of x[n] exp(-2 pi i turns (n - origin)), where turns is frequency / rate. */
 double complex blimp_dtft(const double *x, size_t count, double turns, double origin);
 

@@ -1,6 +1,7 @@
 #include "math/resample.h"
 
 #include <soxr.h>
+#include <string.h>
 
 #include "core/error.h"
 #include "core/limits.h"
@@ -78,33 +79,63 @@ static size_t commensurate_padding(size_t least, double from, double rate) {
   return best;
 }
 
-/* How many frames at one end of the converted response hold nothing that matters. */
-static size_t quiet_frames(const blimp_buffer *response, size_t most, bool from_end) {
-  double threshold = 1e-6 * blimp_buffer_peak(response, 0, response->channels);
-  for (size_t n = 0; n < most; n++)
-    for (size_t c = 0; c < response->channels; c++)
-      if (fabs(response->samples[c][from_end ? response->frames - 1 - n : n]) > threshold) return n;
+/* Where responses of one length stand in a buffer. */
+typedef struct {
+  size_t first, stride;
+} spacing;
+
+static void copy_each(const blimp_buffer *from, spacing in, blimp_buffer *to, spacing out,
+                      size_t count, size_t frames) {
+  for (size_t c = 0; c < from->channels; c++)
+    for (size_t i = 0; i < count; i++)
+      memcpy(to->samples[c] + out.first + i * out.stride,
+             from->samples[c] + in.first + i * in.stride, frames * sizeof(double));
+}
+
+/* How many frames from `edge` on, in a direction, hold nothing that matters in any response. */
+static size_t quiet_frames(const blimp_buffer *responses, spacing edge, size_t count, size_t most,
+                           bool backwards) {
+  double threshold = 1e-6 * blimp_buffer_peak(responses, 0, responses->channels);
+  for (size_t c = 0; c < responses->channels; c++)
+    for (size_t i = 0; i < count; i++) {
+      const double *start = responses->samples[c] + edge.first + i * edge.stride;
+      for (size_t n = 0; n < most; n++)
+        if (fabs(*(backwards ? start - n : start + n)) > threshold) most = n;
+    }
   return most;
 }
 
-blimp_buffer *blimp_resample_response(const blimp_buffer *response, double rate, size_t *lead) {
+blimp_buffer *blimp_resample_responses(const blimp_buffer *responses, size_t count, double rate,
+                                       size_t *lead) {
   *lead = 0;
-  if (rate == response->rate) return blimp_buffer_slice(response, 0, response->frames);
-  double ratio = rate / response->rate;
-  size_t ringing = (size_t)(RINGING * fmax(1, 1 / ratio));
-  size_t padding = commensurate_padding(ringing, response->rate, rate);
+  if (rate == responses->rate) return blimp_buffer_slice(responses, 0, responses->frames);
+  double ratio = rate / responses->rate;
+  size_t ringing = (size_t)(RINGING * fmax(1, 1 / ratio)), frames = responses->frames / count;
+  spacing apart = {commensurate_padding(ringing, responses->rate, rate)};
+  size_t whole = apart.first + frames + ringing;
+  apart.stride = count > 1 ? commensurate_padding(whole, responses->rate, rate) : whole;
   blimp_buffer *padded =
-      blimp_buffer_create(response->channels, padding + response->frames + ringing, response->rate);
+      blimp_buffer_create(responses->channels, count * apart.stride, responses->rate);
   if (!padded) return NULL;
-  blimp_buffer_mix(padded, response, 1 / ratio, padding);
+  copy_each(responses, (spacing){0, frames}, padded, apart, count, frames);
+  blimp_buffer_scale(padded, 1 / ratio);
   blimp_buffer *converted = blimp_resample(padded, rate);
   blimp_buffer_release(padded);
   if (!converted) return NULL;
-  size_t origin = (size_t)round((double)padding * ratio);
-  size_t first = quiet_frames(converted, origin, false);
-  size_t spare = quiet_frames(converted, (size_t)((double)(ringing - 1) * ratio), true);
-  blimp_buffer *result = blimp_buffer_slice(converted, first, converted->frames - first - spare);
+  size_t origin = (size_t)round((double)apart.first * ratio), stride = converted->frames / count;
+  size_t end = blimp_min((size_t)round((double)whole * ratio), stride);
+  size_t first = quiet_frames(converted, (spacing){0, stride}, count, origin, false);
+  end -= quiet_frames(converted, (spacing){end - 1, stride}, count,
+                      (size_t)((double)(ringing - 1) * ratio), true);
+  blimp_buffer *result = blimp_buffer_create(responses->channels, count * (end - first), rate);
+  if (result)
+    copy_each(converted, (spacing){first, stride}, result, (spacing){0, end - first}, count,
+              end - first);
   blimp_buffer_release(converted);
   *lead = origin - first;
   return result;
+}
+
+blimp_buffer *blimp_resample_response(const blimp_buffer *response, double rate, size_t *lead) {
+  return blimp_resample_responses(response, 1, rate, lead);
 }

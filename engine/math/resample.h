@@ -22,4 +22,9 @@ blimp_buffer *blimp_resample(const blimp_buffer *sound, double rate);
  * time zero once converted; that part is kept, and its length in samples is put in `lead`. */
 blimp_buffer *blimp_resample_response(const blimp_buffer *response, double rate, size_t *lead);
 
+/* The same for `count` responses of one length, which stand end to end, as they do in the result.
+ */
+blimp_buffer *blimp_resample_responses(const blimp_buffer *responses, size_t count, double rate,
+                                       size_t *lead);
+
 #endif
