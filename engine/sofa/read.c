@@ -84,46 +84,79 @@ static bool find_lead(const blimp_sofa_reading *self, const blimp_sofa_array *da
   return true;
 }
 
-static blimp_buffer *read_responses(blimp_sofa_reading *self, const blimp_sofa_array *data,
-                                    blimp_sofa_choice *choice) {
-  size_t receivers = data->shape[1], frames = data->shape[2], measurement = choice->measurement - 1,
-         longest = 0, lead;
-  double rate = 0, delays[BLIMP_MAX_CHANNELS] = {0};
-  double *samples = blimp_arena_alloc(&self->scratch, frames, sizeof *samples);
-  blimp_delay_taps *taps = blimp_arena_alloc(&self->scratch, receivers, sizeof *taps);
+/* Fills in a delay for each receiver of each measurement, and returns the frames that they add. */
+static size_t design_delays(blimp_sofa_reading *self, size_t first, size_t count, size_t receivers,
+                            size_t lead, blimp_delay_taps *taps) {
+  double delays[BLIMP_MAX_CHANNELS] = {0};
+  size_t longest = 0;
   blimp_kernel sinc = blimp_kernel_sinc(&self->scratch, BLIMP_SINC_WIDTH);
+  for (size_t m = first; m < first + count && !self->scratch.failed; m++) {
+    self->scratch.failed = !get_row(self, "Data.Delay", m, receivers, delays);
+    for (size_t r = 0; r < receivers && !self->scratch.failed; r++, taps++) {
+      blimp_delay_design(&sinc, delays[r] + (double)lead, taps);
+      longest = blimp_max(longest, taps->first + taps->count - 1);
+    }
+  }
+  return longest;
+}
+
+/* `count` measurements, end to end, in the scratch arena. `latency` grows by what the delays add.
+ */
+static blimp_buffer *read_responses(blimp_sofa_reading *self, const blimp_sofa_array *data,
+                                    size_t first, size_t count, size_t *latency) {
+  size_t receivers = data->shape[1], frames = data->shape[2], lead;
+  double rate = 0;
+  double *samples = blimp_arena_alloc(&self->scratch, count * receivers * frames, sizeof *samples);
+  blimp_delay_taps *taps = blimp_arena_alloc(&self->scratch, count * receivers, sizeof *taps);
   if (self->scratch.failed || !find_lead(self, data, &lead) ||
-      !get_row(self, "Data.SamplingRate", measurement, 1, &rate) ||
-      !get_row(self, "Data.Delay", measurement, receivers, delays))
+      !get_row(self, "Data.SamplingRate", first, 1, &rate) ||
+      !blimp_sofa_get(self, data, (size_t[]){first, 0, 0}, (size_t[]){count, receivers, frames},
+                      samples))
     return NULL;
-  choice->latency += lead;
-  for (size_t r = 0; r < receivers; r++) {
-    blimp_delay_design(&sinc, delays[r] + (double)lead, &taps[r]);
-    longest = blimp_max(longest, taps[r].first + taps[r].count - 1);
-  }
+  *latency += lead;
+  size_t length = frames + design_delays(self, first, count, receivers, lead, taps);
+  if (self->scratch.failed) return NULL;
   blimp_buffer *responses =
-      blimp_buffer_adopt(&self->scratch, blimp_buffer_create(receivers, frames + longest, rate));
-  for (size_t r = 0; responses && r < receivers; r++) {
-    if (!blimp_sofa_get(self, data, (size_t[]){measurement, r, 0}, (size_t[]){1, 1, frames},
-                        samples))
-      return NULL;
-    for (size_t j = 0; j < taps[r].count; j++)
-      blimp_simd()->fir(responses->samples[r] + taps[r].first + j, samples, &taps[r].taps[j], 1,
-                        frames);
+      blimp_buffer_adopt(&self->scratch, blimp_buffer_create(receivers, count * length, rate));
+  for (size_t i = 0; responses && i < count * receivers; i++) {
+    double *to = responses->samples[i % receivers] + i / receivers * length + taps[i].first;
+    for (size_t j = 0; j < taps[i].count; j++)
+      blimp_simd()->fir(to + j, samples + i * frames, &taps[i].taps[j], 1, frames);
   }
+  return responses;
+}
+
+static bool check_data(const blimp_sofa_array *data) {
+  if (data->rank != 3 || data->emitters != 1)
+    return blimp_fail("it holds no impulse responses of one emitter (DataType FIR)");
+  if (data->shape[0] - 1 >= MOST_MEASUREMENTS || data->shape[1] - 1 >= BLIMP_MAX_CHANNELS ||
+      data->shape[2] - 1 >= BLIMP_MAX_TAPS)
+    return blimp_fail(
+        "it is empty, or passes the limits of %d measurements, %d receivers and %d taps",
+        MOST_MEASUREMENTS, BLIMP_MAX_CHANNELS, BLIMP_MAX_TAPS);
+  return true;
+}
+
+static void *read_chosen(blimp_sofa_reading *self, const blimp_sofa_array *data, void *wanted) {
+  blimp_sofa_choice *choice = wanted;
+  blimp_buffer *responses =
+      choose(self, data->shape[0], choice)
+          ? read_responses(self, data, choice->measurement - 1, 1, &choice->latency)
+          : NULL;
   return responses ? blimp_buffer_retain(responses) : NULL;
 }
 
-static blimp_buffer *read_open_file(blimp_sofa_reading *self, blimp_sofa_choice *choice) {
-  blimp_sofa_array data = blimp_sofa_find(self, "Data.IR");
-  if (data.rank != 3 || data.emitters != 1)
-    return blimp_fail_null("it holds no impulse responses of one emitter (DataType FIR)");
-  if (data.shape[0] - 1 >= MOST_MEASUREMENTS || data.shape[1] - 1 >= BLIMP_MAX_CHANNELS ||
-      data.shape[2] - 1 >= BLIMP_MAX_TAPS)
+static void *read_ears(blimp_sofa_reading *self, const blimp_sofa_array *data, void *rate) {
+  if (data->shape[1] != BLIMP_EARS)
     return blimp_fail_null(
-        "it is empty, or passes the limits of %d measurements, %d receivers and %d taps",
-        MOST_MEASUREMENTS, BLIMP_MAX_CHANNELS, BLIMP_MAX_TAPS);
-  return choose(self, data.shape[0], choice) ? read_responses(self, &data, choice) : NULL;
+        "it has %zu receiver(s), but an HRTF has two: the left ear and the right", data->shape[1]);
+  if (data->shape[0] * BLIMP_EARS * data->shape[2] > BLIMP_MAX_HRTF_SAMPLES)
+    return blimp_fail_null("it passes an HRTF's limit of %d samples", BLIMP_MAX_HRTF_SAMPLES);
+  blimp_measured_ears ears = {.places = blimp_sofa_places(self, data->shape[0]),
+                              .count = data->shape[0],
+                              .latency = own_latency(self)};
+  if (ears.places) ears.responses = read_responses(self, data, 0, ears.count, &ears.latency);
+  return ears.responses ? blimp_hrtf_from_measurements(&ears, *(double *)rate) : NULL;
 }
 
 /* netCDF takes some names for URLs, and turns a backslash into a slash, so it is given none. */
@@ -136,7 +169,9 @@ static int open_by_descriptor(blimp_sofa_reading *self, const char *path) {
   return code;
 }
 
-blimp_buffer *blimp_sofa_read(const char *path, blimp_sofa_choice *choice) {
+static void *read_file(const char *path,
+                       void *(*take)(blimp_sofa_reading *, const blimp_sofa_array *, void *),
+                       void *context) {
   if (!blimp_is_sofa(path)) return blimp_fail_null("cannot read '%s': it is not a SOFA file", path);
   blimp_sofa_reading self = {.nc = blimp_netcdf_library()};
   if (!self.nc) return NULL;
@@ -144,8 +179,17 @@ blimp_buffer *blimp_sofa_read(const char *path, blimp_sofa_choice *choice) {
   if (code)
     return blimp_fail_null("cannot read '%s': it is damaged or truncated (%s)", path,
                            self.nc->describe(code));
-  blimp_buffer *responses = read_open_file(&self, choice);
+  blimp_sofa_array data = blimp_sofa_find(&self, "Data.IR");
+  void *result = check_data(&data) ? take(&self, &data, context) : NULL;
   self.nc->close(self.file);
   blimp_arena_free(&self.scratch);
-  return responses ? responses : blimp_fail_null("cannot read '%s': %s", path, blimp_error());
+  return result ? result : blimp_fail_null("cannot read '%s': %s", path, blimp_error());
+}
+
+blimp_buffer *blimp_sofa_read(const char *path, blimp_sofa_choice *choice) {
+  return read_file(path, read_chosen, choice);
+}
+
+blimp_hrtf *blimp_sofa_read_ears(const char *path, double rate) {
+  return read_file(path, read_ears, &rate);
 }

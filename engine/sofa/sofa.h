@@ -3,6 +3,7 @@
 #define BLIMP_SOFA_SOFA_H
 
 #include "acoustics/geometry.h"
+#include "binaural/binaural.h"
 #include "core/processor.h"
 
 /* Writes a room or a scene (SingleRoomSRIR), or a sphere with one source over a grid of directions
@@ -21,5 +22,8 @@ typedef struct {
 
 /* One measurement, a channel a receiver, with its Data.Delay. `choice` becomes what was found. */
 blimp_buffer *blimp_sofa_read(const char *path, blimp_sofa_choice *choice);
+
+/* Every measurement of a file with two receivers, at that rate. */
+blimp_hrtf *blimp_sofa_read_ears(const char *path, double rate);
 
 #endif

@@ -12,6 +12,7 @@ local LAYERS = {
   acoustics = 6,
   io = 6,
   room = 7,
+  binaural = 7,
   scene = 8,
   sofa = 9,
   live = 8,
