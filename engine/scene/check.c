@@ -23,6 +23,10 @@ static bool check_receiver(const blimp_scene_options *scene, const blimp_enclosu
   double radius = rigid ? receiver->array.radius : 0;
   if (receiver->kind == BLIMP_AMBISONIC && receiver->order > BLIMP_MAX_AMBISONIC_ORDER)
     return blimp_fail("'ambisonics' has an order of at most %d", BLIMP_MAX_AMBISONIC_ORDER);
+  if (receiver->kind == BLIMP_BINAURAL && !(receiver->hrtf && receiver->hrtf->rate == scene->rate))
+    return blimp_fail("'receivers[%zu]' needs an 'hrtf' at the scene's rate", index + 1);
+  if (receiver->kind == BLIMP_BINAURAL && !blimp_hrtf_check_free_field(receiver->hrtf, "a scene"))
+    return false;
   if (receiver->kind == BLIMP_ARRAY && !(receiver->array.radius > 0 && receiver->array.count))
     return blimp_fail("'receivers[%zu]' needs 'mics', and a 'radius' above 0", index + 1);
   for (size_t c = 0; c <= (spread ? receiver->array.count : 0); c++) {

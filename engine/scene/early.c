@@ -132,28 +132,33 @@ static size_t pass_filter(blimp_early *self, const double *response, size_t leng
   return whole;
 }
 
-static void add_heard(const blimp_early *self, size_t channel, size_t first, size_t length,
+static void add_heard(const blimp_early *self, size_t channel, long first, size_t length,
                       double gain) {
-  if (first >= self->frames) return;
-  double *to = self->channels[channel] + first;
-  for (size_t n = 0, end = blimp_min(length, self->frames - first); n < end; n++)
-    to[n] += gain * self->heard[n];
+  double *to = self->channels[channel];
+  for (long n = first < 0 ? -first : 0; n < (long)length && first + n < (long)self->frames; n++)
+    to[first + n] += gain * self->heard[n];
 }
 
 static double samples_for(const blimp_early *self, double metres) {
   return metres * self->scene->rate / self->scene->c;
 }
 
+enum { KERNEL_TAPS = BLIMP_SINC_WIDTH + 1 };
+
+static void design_fraction(blimp_early *self, double delay, double kernel[KERNEL_TAPS]) {
+  const float *taps = blimp_mode_table_interpolate(self->kernel, 0, delay - floor(delay)).first;
+  for (size_t n = 0; n < KERNEL_TAPS; n++) kernel[n] = taps[n];
+}
+
 /* Adds an image, from `offset`, to some channels that lie at one point. */
 static void add_at_point(blimp_early *self, const blimp_scene_source *source, blimp_vector offset,
                          blimp_vector facing, size_t channel, const double *gains, size_t count) {
   double distance = sqrt(blimp_vector_dot(offset, offset)), delay = samples_for(self, distance);
-  double kernel[BLIMP_SINC_WIDTH + 1], gain = blimp_image_gain(source, offset, facing, distance);
-  const float *taps = blimp_mode_table_interpolate(self->kernel, 0, delay - floor(delay)).first;
-  for (size_t n = 0; n <= BLIMP_SINC_WIDTH; n++) kernel[n] = taps[n];
-  size_t length = pass_filter(self, kernel, BLIMP_SINC_WIDTH + 1);
+  double kernel[KERNEL_TAPS], gain = blimp_image_gain(source, offset, facing, distance);
+  design_fraction(self, delay, kernel);
+  size_t length = pass_filter(self, kernel, KERNEL_TAPS);
   for (size_t c = 0; c < count; c++)
-    add_heard(self, channel + c, (size_t)delay, length, gain * gains[c]);
+    add_heard(self, channel + c, (long)delay, length, gain * gains[c]);
 }
 
 static void add_in_the_open(blimp_early *self, const blimp_scene_source *source,
@@ -169,6 +174,28 @@ static void add_in_the_open(blimp_early *self, const blimp_scene_source *source,
   for (size_t c = 0; c < channels; c++)
     add_at_point(self, source, blimp_vector_add(place, -1, blimp_receiver_place(receiver, c)),
                  image->facing, c, &(double){1}, 1);
+}
+
+/* `space` has room for the taps of one ear twice, and a kernel three times. */
+static void add_at_ears(blimp_early *self, const blimp_hrtf_designer *designer, double *space,
+                        const blimp_scene_source *source, const blimp_receiver *receiver,
+                        const blimp_early_image *image) {
+  size_t taps = designer->hrtf->taps, length = taps + KERNEL_TAPS - 1;
+  double delay = samples_for(self, image->distance), kernel[KERNEL_TAPS];
+  double *padded = space + KERNEL_TAPS, *delayed = padded + length;
+  design_fraction(self, delay, kernel);
+  blimp_hrtf_design(
+      designer,
+      blimp_in_frame(&receiver->frame, blimp_vector_scale(image->offset, 1 / image->distance)),
+      designer->taps);
+  for (size_t ear = 0; ear < BLIMP_EARS; ear++) {
+    memcpy(padded, designer->taps + ear * taps, taps * sizeof(double));
+    memset(delayed, 0, length * sizeof(double));
+    blimp_simd()->fir(delayed, padded, kernel, KERNEL_TAPS, length);
+    add_heard(self, ear, (long)delay - blimp_hrtf_lead(designer->hrtf),
+              pass_filter(self, delayed, length),
+              blimp_image_gain(source, image->offset, image->facing, image->distance));
+  }
 }
 
 typedef struct {
@@ -197,7 +224,7 @@ static bool add_on_sphere(blimp_early *self, rigid_sphere *sphere, const blimp_s
     blimp_mode_weights(cosine, sphere->order, sphere->weights);
     blimp_sphere_sampler_render(sphere->sampler, sphere->weights, 0, sphere->order + 1,
                                 delay - floor(delay), sphere->response);
-    add_heard(self, c, (size_t)delay, pass_filter(self, sphere->response, sphere->sampler->length),
+    add_heard(self, c, (long)delay, pass_filter(self, sphere->response, sphere->sampler->length),
               gain);
   }
   return true;
@@ -212,7 +239,11 @@ bool blimp_early_add(blimp_early *self, const blimp_scene_source *source,
   if (blimp_is_rigid(receiver))
     sphere.sampler =
         blimp_sphere_sampler_create(&scratch, &shape, self->scene->rate, BLIMP_SINC_WIDTH);
-  size_t length = sphere.sampler ? sphere.sampler->length : BLIMP_SINC_WIDTH + 1;
+  const blimp_hrtf *hrtf = blimp_hrtf_of(receiver);
+  blimp_hrtf_designer designer = {0};
+  if (hrtf) designer = blimp_hrtf_designer_create(&scratch, hrtf);
+  size_t length = sphere.sampler ? sphere.sampler->length : KERNEL_TAPS + (hrtf ? hrtf->taps : 0);
+  double *space = blimp_arena_alloc(&scratch, 2 * length + KERNEL_TAPS, sizeof(double));
   sphere.weights = blimp_arena_alloc(&scratch, BLIMP_MAX_SPHERE_ORDER + 1, sizeof(double));
   sphere.response = blimp_arena_alloc(&scratch, length, sizeof(double));
   self->padded = blimp_arena_alloc(&scratch, 2 * length + self->fft->size, sizeof(double));
@@ -224,6 +255,8 @@ bool blimp_early_add(blimp_early *self, const blimp_scene_source *source,
     design_filter(self, &images[i]);
     if (sphere.sampler)
       ok = add_on_sphere(self, &sphere, source, receiver, &images[i]);
+    else if (hrtf)
+      add_at_ears(self, &designer, space, source, receiver, &images[i]);
     else
       add_in_the_open(self, source, receiver, &images[i]);
     ok = ok && (i % 16 != 0 || blimp_keep_going());

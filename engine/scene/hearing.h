@@ -3,6 +3,7 @@
 #define BLIMP_SCENE_HEARING_H
 
 #include "acoustics/ambisonics.h"
+#include "binaural/hrtf.h"
 #include "math/kernel.h"
 #include "scene/enclosure.h"
 
@@ -10,6 +11,15 @@ enum { BLIMP_SCENE_LATENCY = BLIMP_SINC_WIDTH / 2 };
 
 static inline bool blimp_is_rigid(const blimp_receiver *receiver) {
   return receiver->kind == BLIMP_ARRAY && receiver->surface == BLIMP_RIGID;
+}
+
+static inline const blimp_hrtf *blimp_hrtf_of(const blimp_receiver *receiver) {
+  return receiver->kind == BLIMP_BINAURAL ? receiver->hrtf : NULL;
+}
+
+/* How many of an HRTF's taps come before its time zero; negative if they begin after it. */
+static inline long blimp_hrtf_lead(const blimp_hrtf *hrtf) {
+  return (long)hrtf->latency - (long)hrtf->first;
 }
 
 static inline blimp_sphere blimp_sphere_of(const blimp_receiver *receiver, double c) {

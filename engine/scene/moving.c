@@ -60,6 +60,8 @@ static void add_ears(moving_runner *self, const moving_scene *design) {
       ear->receiver.position = (blimp_vector){0};
       if (ear->grid)
         ear->space = blimp_grid_workspace_create(&self->base.arena, ear->grid, channels);
+      if (blimp_hrtf_of(receiver))
+        ear->designer = blimp_hrtf_designer_create(&self->base.arena, receiver->hrtf);
     }
     first += channels;
   }
@@ -72,12 +74,18 @@ static double longest_way(const blimp_scene_options *scene) {
                       : 2 * sqrt(3) * BLIMP_FREE_FIELD_REACH;
 }
 
+static size_t hrtf_delay(const blimp_receiver *receiver) {
+  return blimp_hrtf_of(receiver) ? receiver->hrtf->first : 0;
+}
+
 static void start(blimp_runner *runner) {
   moving_runner *self = (moving_runner *)runner;
   const moving_scene *design = (const moving_scene *)runner->processor;
   blimp_arena *arena = &runner->arena;
   size_t images = design->walls->outputs, block = runner->plan.block;
   size_t reach = (size_t)(longest_way(&design->scene) / design->scene.c * design->scene.rate) + 1;
+  for (size_t r = 0; r < design->scene.receiver_count; r++)
+    reach += hrtf_delay(&design->scene.receivers[r]);
   size_t size = blimp_power_of_two(2 * (reach + HOP));
   size_t rows = design->base.parameter_count / POSE;
   blimp_tracks_start(runner);
@@ -193,7 +201,8 @@ static size_t tail(const blimp_processor *processor) {
   double metres = self->diffuse ? longest_way(scene) : blimp_poses_farthest(processor, scene);
   size_t taps = BLIMP_SINC_WIDTH;
   for (size_t r = 0; r < scene->receiver_count; r++)
-    if (self->grids[r]) taps = blimp_max(taps, blimp_mode_grid_length(self->grids[r]));
+    taps = blimp_max(taps, blimp_path_length(&scene->receivers[r], self->grids[r]) +
+                               hrtf_delay(&scene->receivers[r]));
   size_t early = (size_t)(metres / scene->c * scene->rate) + blimp_processor_tail(self->walls) +
                  taps + BLIMP_AIR_TAPS + BLIMP_SINC_WIDTH;
   return blimp_max(early, self->diffuse ? blimp_processor_tail(self->diffuse) : 0);

@@ -9,8 +9,21 @@ enum { HOP = BLIMP_PATH_HOP, FIRST_ITERATIONS = 20 };
 /* Metres. A source that passes nearer to a microphone is no louder. */
 static const double NEAREST = 0.01;
 
+/* An HRTF's first taps, which only ring from resampling and would come before a near source sounds.
+ */
+static size_t skipped_taps(const blimp_hrtf *hrtf) {
+  long early = blimp_hrtf_lead(hrtf) - BLIMP_SCENE_LATENCY;
+  return early > 0 ? blimp_min((size_t)early, hrtf->taps - 1) : 0;
+}
+
+size_t blimp_path_length(const blimp_receiver *receiver, const blimp_mode_grid *grid) {
+  const blimp_hrtf *hrtf = blimp_hrtf_of(receiver);
+  if (hrtf) return hrtf->taps - skipped_taps(hrtf);
+  return grid ? blimp_mode_grid_length(grid) : 1;
+}
+
 void blimp_path_prepare(blimp_path_of_sound *self, blimp_arena *arena) {
-  self->length = self->ear->grid ? blimp_mode_grid_length(self->ear->grid) : 1;
+  self->length = blimp_path_length(&self->ear->receiver, self->ear->grid);
   for (size_t i = 0; i < 2; i++)
     self->taps[i] = blimp_arena_alloc(arena, self->ear->count * self->length, sizeof(double));
   self->arrived = blimp_history_create(arena, BLIMP_AIR_TAPS, HOP);
@@ -69,6 +82,13 @@ void blimp_path_knot(blimp_path_of_sound *self, double share, blimp_vector facin
       ear->space.cosines[c] = blimp_vector_dot(own, blimp_unit_vector(ear->receiver.array.mics[c]));
     blimp_mode_grid_render(ear->grid, ear->receiver.array.radius / distance, &ear->space);
     for (size_t i = 0; i < ear->count * self->length; i++) taps[i] = ear->space.taps.first[i];
+  } else if (ear->designer.hrtf) {
+    const blimp_hrtf *hrtf = ear->designer.hrtf;
+    const double *whole = blimp_hrtf_design(
+        &ear->designer, blimp_in_frame(&ear->receiver.frame, direction), ear->designer.taps);
+    for (size_t c = 0; c < BLIMP_EARS; c++)
+      memcpy(taps + c * self->length, whole + c * hrtf->taps + skipped_taps(hrtf),
+             self->length * sizeof *taps);
   } else {
     blimp_receiver_gains(&ear->receiver, direction, taps);
   }
@@ -82,6 +102,8 @@ static void receive(blimp_path_of_sound *self, int64_t time, size_t phase, size_
   double radius = ear->grid ? ear->receiver.array.radius : 0, nearest = radius + NEAREST;
   /* A sphere's taps hold the latency, and begin when the wave touches it. */
   double extra = ear->grid ? -radius * self->scene->rate / self->scene->c : BLIMP_SCENE_LATENCY;
+  const blimp_hrtf *hrtf = ear->designer.hrtf;
+  if (hrtf) extra -= (double)blimp_hrtf_lead(hrtf) - (double)skipped_taps(hrtf);
   blimp_vector swing = blimp_vector_add(ear->to, -1, ear->from);
   for (size_t n = 0; n < frames; n++) {
     blimp_vector offset = blimp_vector_add(ear->from, (double)(phase + n) / HOP, swing);

@@ -34,6 +34,7 @@ typedef struct {
   blimp_vector from, to;       /* its offset from the centre, at the last two knots */
   const blimp_mode_grid *grid; /* of a rigid sphere */
   blimp_grid_workspace space;
+  blimp_hrtf_designer designer; /* of measured ears */
 } blimp_ear;
 
 typedef struct {
@@ -52,6 +53,9 @@ typedef struct {
   double air_taps[BLIMP_AIR_TAPS];
   blimp_history arrived, filtered;
 } blimp_path_of_sound;
+
+/* Of each channel's taps; 1 for a gain. */
+size_t blimp_path_length(const blimp_receiver *receiver, const blimp_mode_grid *grid);
 
 /* Completes one whose fields up to `axes` are filled in. Failure shows in the arena. */
 void blimp_path_prepare(blimp_path_of_sound *self, blimp_arena *arena);

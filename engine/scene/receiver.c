@@ -3,10 +3,15 @@
 
 size_t blimp_receiver_channels(const blimp_receiver *receiver) {
   if (receiver->kind == BLIMP_AMBISONIC) return blimp_ambisonic_channels(receiver->order);
+  if (receiver->kind == BLIMP_BINAURAL) return BLIMP_EARS;
   return receiver->kind == BLIMP_ARRAY ? receiver->array.count : 1;
 }
 
 blimp_vector blimp_receiver_place(const blimp_receiver *receiver, size_t channel) {
+  if (receiver->kind == BLIMP_BINAURAL) {
+    double aside = blimp_array_preset("head")->radius;
+    return blimp_vector_add(receiver->position, channel ? -aside : aside, receiver->frame.left);
+  }
   if (receiver->kind != BLIMP_ARRAY) return receiver->position;
   blimp_vector way =
       blimp_vector_scale(blimp_unit_vector(receiver->array.mics[channel]), receiver->array.radius);
@@ -37,6 +42,7 @@ blimp_scene_options blimp_scene_copy(blimp_arena *arena, const blimp_scene_optio
     blimp_array *array = &receivers[r].array;
     if (receivers[r].kind == BLIMP_ARRAY)
       array->mics = blimp_arena_copy(arena, array->mics, array->count, sizeof *array->mics);
+    if (receivers[r].kind == BLIMP_BINAURAL) blimp_hrtf_share(arena, receivers[r].hrtf);
   }
   copy.receivers = receivers;
   copy.sources =

@@ -70,8 +70,11 @@ static double early_frames(const blimp_scene_options *scene, const blimp_forecas
   double metres = 0;
   for (size_t i = 0; i < scene->source_count * scene->receiver_count; i++) {
     const blimp_early_list *list = &forecast->early[i];
-    double radius = scene->receivers[i % scene->receiver_count].array.radius;
-    metres = fmax(metres, list->images[list->count - 1].distance + 14 * radius);
+    const blimp_receiver *receiver = &scene->receivers[i % scene->receiver_count];
+    const blimp_hrtf *hrtf = blimp_hrtf_of(receiver);
+    double ringing = hrtf ? (double)(hrtf->first + hrtf->taps) / scene->rate * scene->c
+                          : 14 * receiver->array.radius;
+    metres = fmax(metres, list->images[list->count - 1].distance + ringing);
   }
   return metres / scene->c * scene->rate +
          (double)(blimp_early_ringing(scene) + BLIMP_SINC_WIDTH + 2);

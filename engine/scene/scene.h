@@ -4,6 +4,7 @@
 #define BLIMP_SCENE_SCENE_H
 
 #include "acoustics/sphere.h"
+#include "binaural/binaural.h"
 
 enum {
   BLIMP_MAX_SCENE_BOUNCES = 12,
@@ -56,7 +57,7 @@ typedef struct {
   blimp_directivity directivity;
 } blimp_scene_source;
 
-typedef enum { BLIMP_POINT, BLIMP_ARRAY, BLIMP_AMBISONIC } blimp_receiver_kind;
+typedef enum { BLIMP_POINT, BLIMP_ARRAY, BLIMP_AMBISONIC, BLIMP_BINAURAL } blimp_receiver_kind;
 
 typedef struct {
   blimp_receiver_kind kind;
@@ -67,6 +68,7 @@ typedef struct {
   blimp_array array;
   blimp_surface surface; /* of that */
   size_t order;          /* of AmbiX */
+  blimp_hrtf *hrtf;      /* of two ears, at the scene's rate */
 } blimp_receiver;
 
 typedef struct {

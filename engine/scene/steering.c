@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "core/numbers.h"
-#include "scene/scattering.h"
 #include "simd/simd.h"
 
 /* At which a sphere's pressure is tabulated, from facing the wave to facing away. */
@@ -18,13 +17,19 @@ typedef struct {
   double complex *modes;
 } rigid_array;
 
+typedef struct {
+  size_t first, bins;
+  const float complex *spectra; /* as blimp_hrtf_spectra gives them */
+} measured_head;
+
 struct blimp_steering {
-  size_t width, bin, rigid_count;
+  size_t width, bin, rigid_count, head_count;
   double spacing;
-  /* Each has the shape of the result: as it would be without spheres; its turn from one frequency
-   * to the next; and with them. */
+  /* Each has the shape of the result: as it would be without spheres and heads; its turn from one
+   * frequency to the next; and with them. */
   float *open, *turn, *whole;
   rigid_array *rigid;
+  measured_head *heads;
 };
 
 static size_t order_for(const blimp_sphere *sphere, double frequency) {
@@ -63,12 +68,24 @@ static void add_rigid(blimp_steering *self, blimp_arena *arena, const blimp_scen
   }
 }
 
+/* Its bulk delay is left out, which would only turn the sound round within its frame. */
+static void add_head(blimp_steering *self, blimp_arena *arena, const blimp_receiver *receiver,
+                     size_t first) {
+  size_t size = (size_t)lround(receiver->hrtf->rate / self->spacing);
+  self->heads[self->head_count++] = (measured_head){
+      .first = first,
+      .bins = size / 2 + 1,
+      .spectra = blimp_hrtf_spectra(arena, receiver->hrtf, &receiver->frame, BLIMP_DIRECTIONS, size,
+                                    (size_t)blimp_hrtf_lead(receiver->hrtf))};
+}
+
 static void add_receiver(blimp_steering *self, const blimp_scene_options *scene,
                          const blimp_receiver *receiver, size_t first, blimp_vector direction,
                          size_t row) {
   double gains[(BLIMP_MAX_AMBISONIC_ORDER + 1) * (BLIMP_MAX_AMBISONIC_ORDER + 1)] = {0};
   bool array = receiver->kind == BLIMP_ARRAY, spread = array && !blimp_is_rigid(receiver);
-  if (!array) blimp_receiver_gains(receiver, direction, gains);
+  bool diffracts = array || blimp_hrtf_of(receiver);
+  if (!diffracts) blimp_receiver_gains(receiver, direction, gains);
   double complex turn = 0;
   for (size_t c = 0, count = blimp_receiver_channels(receiver); c < count; c++) {
     if (c == 0 || spread) {
@@ -78,7 +95,7 @@ static void add_receiver(blimp_steering *self, const blimp_scene_options *scene,
                                  (array ? receiver->array.radius : 0);
       turn = blimp_phasor(self->spacing * lead / scene->c);
     }
-    self->open[row + first + c] = array ? 1 : (float)gains[c];
+    self->open[row + first + c] = diffracts ? 1 : (float)gains[c];
     self->turn[row + first + c] = (float)creal(turn);
     self->turn[row + self->width + first + c] = (float)cimag(turn);
   }
@@ -95,10 +112,12 @@ blimp_steering *blimp_steering_create(blimp_arena *arena, const blimp_scene_opti
       .open = blimp_arena_alloc(arena, size, sizeof(float)),
       .turn = blimp_arena_alloc(arena, size, sizeof(float)),
       .whole = blimp_arena_alloc(arena, size, sizeof(float)),
-      .rigid = blimp_arena_alloc(arena, scene->receiver_count, sizeof(rigid_array))};
+      .rigid = blimp_arena_alloc(arena, scene->receiver_count, sizeof(rigid_array)),
+      .heads = blimp_arena_alloc(arena, scene->receiver_count, sizeof(measured_head))};
   for (size_t r = 0, first = 0; r < scene->receiver_count && !arena->failed; r++) {
     if (blimp_is_rigid(&scene->receivers[r]))
       add_rigid(self, arena, scene, &scene->receivers[r], first);
+    if (blimp_hrtf_of(&scene->receivers[r])) add_head(self, arena, &scene->receivers[r], first);
     first += blimp_receiver_channels(&scene->receivers[r]);
   }
   for (size_t d = 0; d < BLIMP_DIRECTIONS && !arena->failed; d++) {
@@ -143,13 +162,24 @@ static void scatter(blimp_steering *self, const rigid_array *array) {
   }
 }
 
+static void hear_with(blimp_steering *self, const measured_head *head) {
+  for (size_t i = 0; i < (size_t)BLIMP_DIRECTIONS * BLIMP_EARS; i++) {
+    size_t at = i / BLIMP_EARS * 2 * self->width + head->first + i % BLIMP_EARS;
+    float complex gain = head->spectra[i * head->bins + self->bin];
+    float re = self->open[at], im = self->open[at + self->width];
+    self->whole[at] = re * crealf(gain) - im * cimagf(gain);
+    self->whole[at + self->width] = re * cimagf(gain) + im * crealf(gain);
+  }
+}
+
 const float *blimp_steering_next(blimp_steering *self) {
   size_t width = self->width;
   self->bin++;
   for (size_t row = 0; row < BLIMP_DIRECTIONS * 2 * width; row += 2 * width)
     turn_row(self->open + row, self->open + row + width, self->turn + row, width);
-  if (!self->rigid_count) return self->open;
+  if (!self->rigid_count && !self->head_count) return self->open;
   memcpy(self->whole, self->open, BLIMP_DIRECTIONS * 2 * width * sizeof(float));
   for (size_t i = 0; i < self->rigid_count; i++) scatter(self, &self->rigid[i]);
+  for (size_t i = 0; i < self->head_count; i++) hear_with(self, &self->heads[i]);
   return self->whole;
 }
