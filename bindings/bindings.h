@@ -6,6 +6,7 @@
 
 #include "acoustics/geometry.h"
 #include "acoustics/modes.h"
+#include "binaural/binaural.h"
 #include "core/processor.h"
 #include "filter/designer.h"
 #include "filter/prototype.h"
@@ -26,10 +27,10 @@ int luaopen_blimp(lua_State *L);
 extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core[], plotting_core[],
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
-    editor_core[], stream_core[], yaml_core[];
+    editor_core[], stream_core[], yaml_core[], binaural_core[];
 
 extern const object_type analog_type, blep_type, buffer_type, interpolator_type, processor_type,
-    reader_type, stream_type, yaml_type, osc_type, web_type;
+    reader_type, stream_type, yaml_type, osc_type, web_type, hrtf_type;
 
 /* A Lua module inside the program. The list is generated, and ends with {0}. */
 typedef struct {
@@ -50,6 +51,9 @@ blimp_processor **check_processors(lua_State *L, int index, const char *what, si
 
 /* files.c: a path, a buffer or an open file, as a reader that a pushed object owns. */
 object *push_reader(lua_State *L, int index, const char *what);
+
+/* Has a reader, which may be NULL, give an .amb file as AmbiX if that is what the chain takes. */
+void convert_for(lua_State *L, const blimp_processor *chain, object *reader);
 
 /* Now, not when the collector finds it: descriptors are few. It may be NULL. */
 void close_reader(object *reader);
@@ -168,6 +172,9 @@ const option *array_entries(array_options *array);
 /* The microphones, by default one ahead. Settles array->sphere, whose radius they may give. */
 blimp_array array_of(lua_State *L, array_options *array);
 option sound_speed_entry(double *c);
+
+/* binaural.c: the option `hrtf`, where index 0 is the default. Pushes what keeps it. */
+blimp_hrtf *push_hrtf(lua_State *L, int index, const char *what, double rate, bool *discrete);
 
 /* terminal.c. Safe in a signal handler. */
 void restore_terminal(void);

@@ -31,6 +31,11 @@ object *push_reader(lua_State *L, int index, const char *what) {
   return result;
 }
 
+void convert_for(lua_State *L, const blimp_processor *chain, object *reader) {
+  if (reader && chain->takes_ambix && blimp_reader_is_fuma(reader->resource))
+    check_engine(L, blimp_reader_convert_fuma(reader->resource));
+}
+
 void close_reader(object *reader) {
   if (!reader) return;
   blimp_reader_close(reader->resource);
@@ -57,12 +62,14 @@ blimp_buffer *check_response(lua_State *L, int index, const char *what) {
 int bind_read(lua_State *L) {
   blimp_sound_info headerless = {0};
   int format = -1;
+  bool fuma = false;
   lua_settop(L, 2);
   read_options(L, 2, NULL,
                (option[]){{"format", .choice = &format, .choices = blimp_format_names},
                           {"channels", .count = &headerless.channels, RANGE_CHANNELS},
                           {"rate", .number = &headerless.rate, .low = BLIMP_MIN_RATE,
                            .high = BLIMP_MAX_RATE},
+                          {"fuma", .flag = &fuma},
                           {0}});
   if ((format >= 0) != (headerless.rate > 0) || (headerless.channels && format < 0))
     raise_error(L, "'format' and 'rate' go together, and describe a file with no header; "
@@ -70,8 +77,13 @@ int bind_read(lua_State *L) {
   headerless.format = (blimp_sample_format)format;
   headerless.channels += headerless.channels == 0;
   const char *path = check_input_path(L, 1, "path");
-  object *result = new_object(L, &buffer_type);
-  return fill_object(L, result, blimp_read(path, format >= 0 ? &headerless : NULL));
+  object *reader = new_object(L, &reader_type), *result = new_object(L, &buffer_type);
+  fill_object(L, reader, blimp_reader_open(path, format >= 0 ? &headerless : NULL));
+  if (!fuma || blimp_reader_convert_fuma(reader->resource))
+    result->resource = blimp_reader_read_all(reader->resource);
+  close_reader(reader);
+  check_engine(L, result->resource != NULL);
+  return 1;
 }
 
 int bind_write(lua_State *L) {
@@ -138,6 +150,7 @@ static int info(lua_State *L) {
   if (sound->frames != BLIMP_UNKNOWN_LENGTH) set_count(L, "frames", sound->frames);
   set_count(L, "speakers", sound->speakers);
   set_flag(L, "b_format", sound->b_format);
+  set_flag(L, "fuma", blimp_reader_is_fuma(reader));
   set_flag(L, "stream", blimp_reader_is_stream(reader));
   lua_getiuservalue(L, 1, 1);
   lua_setfield(L, -2, "path");
@@ -148,6 +161,11 @@ static int info(lua_State *L) {
   return 1;
 }
 
+static int convert_fuma(lua_State *L) {
+  check_engine(L, blimp_reader_convert_fuma(check_object(L, 1, &reader_type, "self")->resource));
+  return 0;
+}
+
 static void release(object *self) {
   blimp_reader_close(self->resource);
 }
@@ -156,10 +174,11 @@ static void describe(const object *self, char *text, size_t size) {
   snprintf(text, size, "%s", blimp_reader_name(self->resource));
 }
 
-const object_type reader_type = {.name = "blimp.reader",
-                                 .methods = (const luaL_Reg[]){{"info", info}, {0}},
-                                 .release = release,
-                                 .describe = describe};
+const object_type reader_type = {
+    .name = "blimp.reader",
+    .methods = (const luaL_Reg[]){{"info", info}, {"convert_fuma", convert_fuma}, {0}},
+    .release = release,
+    .describe = describe};
 const luaL_Reg file_core[] = {{"open_sound", open_sound},
                               {"parse_samples", parse_samples},
                               {"unpack_samples", unpack_samples},

@@ -2,7 +2,8 @@
 
 #include "bindings.h"
 
-static const option ranges[] = {{"block", RANGE_BLOCK},
+static const option ranges[] = {{"binaural_order", RANGE_BINAURAL_ORDER},
+                                {"block", RANGE_BLOCK},
                                 {"channels", RANGE_CHANNELS},
                                 {"curve_boost", RANGE_CURVE_BOOST},
                                 {"elevation", RANGE_ELEVATION},

@@ -9,6 +9,7 @@
 #include "core/limits.h"
 
 #define RANGE_ANGLE .low = -BLIMP_MAX_ANGLE, .high = BLIMP_MAX_ANGLE
+#define RANGE_BINAURAL_ORDER .low = 1, .high = BLIMP_MAX_BINAURAL_ORDER
 #define RANGE_BLOCK .low = 1, .high = BLIMP_MAX_BLOCK
 #define RANGE_CHANNELS .low = 1, .high = BLIMP_MAX_CHANNELS
 #define RANGE_CURVE_BOOST .low = -200, .high = 200

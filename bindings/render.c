@@ -87,6 +87,7 @@ static int render(lua_State *L, bool measures_only) {
   if (reader && options.output && keeps_tags) options.tags = push_tags(L, lua_gettop(L), &tags);
   object *buffer = new_object(L, &buffer_type);
   options.chain = check_processor(L, chain, "chain");
+  convert_for(L, options.chain, reader);
   double rate = options.chain->rate;
   options.input = reader ? reader->resource : NULL;
   options.frames = given(seconds) ? (uint64_t)llround(seconds * rate) : BLIMP_UNKNOWN_LENGTH;

@@ -1,6 +1,7 @@
 #include "scene/scene.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "acoustics/ambisonics.h"
 #include "bindings.h"
@@ -110,8 +111,9 @@ static blimp_scene_source read_place(lua_State *L, int index, const char *what, 
                                     value_at_start(L, pose[BLIMP_POSE_ELEVATION])}}};
 }
 
-static blimp_receiver read_receiver(lua_State *L, int index, const char *what,
-                                    blimp_setting *pose) {
+static blimp_receiver read_receiver(lua_State *L, int index, const char *what, blimp_setting *pose,
+                                    double rate) {
+  int hrtf = 0;
   array_options array;
   array_entries(&array);
   array.entries[3] = (option){0}; /* `c` is the scene's */
@@ -120,18 +122,26 @@ static blimp_receiver read_receiver(lua_State *L, int index, const char *what,
       read_place(L, index, what, pose, true,
                  (option[]){{.more = array.entries},
                             {"ambisonics", .count = &order, .high = BLIMP_MAX_AMBISONIC_ORDER},
-
+                            {"hrtf", .value = &hrtf},
                             {0}});
   blimp_receiver receiver = {.position = place.position, .directivity = place.directivity};
   double *turn = receiver.rotation;
   for (size_t i = 0; i < 3; i++) turn[i] = value_at_start(L, pose[BLIMP_POSE_YAW + i]);
   receiver.frame = blimp_frame_facing((blimp_bearing){turn[0], turn[1]}, turn[2]);
   bool is_array = array.mics || given(array.sphere.radius), is_ambisonic = order != SIZE_MAX;
-  if (is_array + is_ambisonic + (place.directivity.share > 0) > 1)
-    raise_error(L, "'%s' takes one of 'directivity', 'mics' and 'ambisonics'", what);
-  if ((is_array || is_ambisonic) && has_direction(pose))
+  if (is_array + is_ambisonic + (hrtf > 0) + (place.directivity.share > 0) > 1)
+    raise_error(L, "'%s' takes one of 'directivity', 'mics', 'ambisonics' and 'hrtf'", what);
+  if ((is_array || is_ambisonic || hrtf) && has_direction(pose))
     raise_error(L, "'%s' is turned by 'rotation', not by 'direction'", what);
-  if (is_ambisonic) {
+  char name[ITEM_NAME_SIZE];
+  if (hrtf && strcmp(check_text(L, hrtf, within(name, what, "hrtf")), "head") == 0) {
+    receiver.kind = BLIMP_ARRAY; /* which is exact for near sources too */
+    receiver.array = *blimp_array_preset("head");
+  } else if (hrtf) {
+    receiver.kind = BLIMP_BINAURAL;
+    receiver.hrtf = push_hrtf(L, hrtf, name, rate, NULL);
+    lua_rawsetp(L, 2, receiver.hrtf);
+  } else if (is_ambisonic) {
     receiver.kind = BLIMP_AMBISONIC;
     receiver.order = order;
   } else if (is_array) {
@@ -161,7 +171,8 @@ static blimp_setting *read_lists(lua_State *L, int sources, int receivers,
     lua_settop(L, top);
   }
   for (size_t i = 0; i < scene->receiver_count; i++) {
-    listeners[i] = read_receiver(L, push_item(L, receivers, i, "receivers", name), name, pose);
+    listeners[i] =
+        read_receiver(L, push_item(L, receivers, i, "receivers", name), name, pose, scene->rate);
     pose += BLIMP_POSE_PARAMETERS;
     lua_settop(L, top);
   }

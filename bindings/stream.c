@@ -59,6 +59,7 @@ int bind_stream(lua_State *L) {
   object *reader =
              input && !options.duplex ? push_reader(L, copy_if_buffer(L, input), "input") : NULL,
          *result = new_object(L, &stream_type);
+  convert_for(L, options.chain, reader);
   if (reader) options.input = reader->resource, reader->resource = NULL;
   blimp_devices_set_verbose(verbose);
   return fill_object(L, result, blimp_stream_create(&options));

@@ -14,6 +14,7 @@
 #include "graph/graph.h"
 #include "graph/limiter.h"
 #include "live/stream.h"
+#include "sofa/sofa.h"
 #include "sparse/sparse.h"
 #include "support/testing.h"
 
@@ -108,7 +109,22 @@ void __wrap_blimp_player_run(void *player, const float *const *in, float *const 
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-enum { GAIN, DELAY, FILTER, SPARSE, MULTIRATE, SPHERE, SINGLE, DOUBLE, SWEPT, LIMITER, STAGES };
+enum {
+  GAIN,
+  DELAY,
+  FILTER,
+  SPARSE,
+  MULTIRATE,
+  SPHERE,
+  SINGLE,
+  DOUBLE,
+  SWEPT,
+  LIMITER,
+  TO_FIELD,
+  DECODER,
+  EARS,
+  STAGES
+};
 
 static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
   blimp_analog system;
@@ -138,6 +154,14 @@ static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
   stages[SWEPT] = blimp_filter_from_prototype(
       &(blimp_prototype){.type = BLIMP_PEAK, .frequency = 900, .q = 1, .db = 3},
       &(blimp_filter_options){.method = BLIMP_LEAST_SQUARES, .rate = 48000});
+  blimp_hrtf *kemar =
+      blimp_sofa_read_ears("/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa", 48000);
+  assert_non_null(kemar);
+  stages[TO_FIELD] = blimp_matrix_create((double[8]){1, 0, 0, 1}, 2, 4, 48000);
+  stages[DECODER] = blimp_binaural_decoder_create(kemar, 1);
+  stages[EARS] = blimp_binaural_create(&(blimp_binaural_options){
+      kemar, (blimp_binaural_source[]){{.is_lfe = true}, {{30, 0}}}, 2, 1});
+  blimp_hrtf_release(kemar);
   for (size_t i = 0; i < STAGES; i++) assert_non_null(blimp_processor_adopt(arena, stages[i]));
 }
 
@@ -160,6 +184,8 @@ static void give_signals(blimp_arena *arena, blimp_processor **stages, double st
     double offset, gain;
   } targets[] = {{GAIN, 0, 0, 1e-6},
                  {DELAY, 0, 900, 800},
+                 {DECODER, BLIMP_PITCH, 0, 50},
+                 {EARS, BLIMP_YAW, 0, 170},
                  {SWEPT, BLIMP_TUNING_FREQUENCY, 9000, 20000},
                  {SPHERE, BLIMP_SOURCE_ELEVATION, 0, 100},
                  {SPHERE, BLIMP_SOURCE_DISTANCE, 2, 1}};

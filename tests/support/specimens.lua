@@ -159,6 +159,9 @@ add(
   end
 )
 add("ambisonics", function() return {mics = "zm1", order = 1, taps = 32} end)
+add("binaural", function() return {hrtf = sofa_file(), speakers = "2.1"} end)
+add("binaural", function() return {hrtf = "head", ambisonics = 1, rotation = {roll = 9}} end)
+add("rotate", function() return {order = 1, yaw = 20, pitch = 30} end)
 add("convolver", function() return {ir = noise(3000)} end)
 add(
   "convolver",
@@ -230,6 +233,7 @@ end
 
 add_moving("delay", function() return {samples = wobble(20)} end)
 add_moving("filter", function() return {system = lowpass(), frequency = wobble(900)} end)
+add_moving("binaural", function() return {hrtf = "head", sources = {{azimuth = wobble(40)}}} end)
 add_moving("matrix", function() return {rows = {{wobble(1), 2}, {3, 4}}} end)
 add_moving(
   "sphere",
@@ -245,7 +249,10 @@ add_moving(
       seconds = 0.02,
       highpass = 0,
       sources = {{position = {wobble(0.2), 1, 1}}},
-      receivers = {{position = {2, 2, 1}, ambisonics = 1, rotation = {yaw = wobble(40)}}},
+      receivers = {
+        {position = {2, 2, 1}, ambisonics = 1, rotation = {yaw = wobble(40)}},
+        {position = {1, 2, 1}, hrtf = sofa_file()},
+      },
     }
   end
 )
@@ -300,6 +307,8 @@ specimens.methods = {
     if not self.info then return 1, 0.5, 1 end
     return ({
       gain = {db = 1},
+      binaural = {rotation = {yaw = 50}},
+      rotate = {roll = 50},
       limiter = {db = -6},
       delay = {samples = 8000},
       matrix = {rows = {{0, 1}, {-1, 2}}},
