@@ -45,9 +45,10 @@ function blimp.buffer(options) end
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # little-endian; needs `rate`
 ---@field rate? number
 ---@field channels? integer # (default: 1)
+---@field fuma? boolean # converts Furse-Malham ambisonics, as in an `.amb` file, to AmbiX (default: false)
 
 ---Reads a [sound file](sound_files.md#formats); `-` is standard input. A file that was cut short, or
----holds NaN, is an error. The options describe a file with no header.
+---holds NaN, is an error. The first three options describe a file with no header.
 ---@param path string
 ---@param options? ReadOptions
 ---@return Buffer
@@ -379,7 +380,8 @@ function blimp.room(options) end
 
 ---A room that decays as a real one does: see [scenes.md](scenes.md). A source is `{position =,
 ---directivity =, direction =}`. A receiver has those, or in place of a `directivity` it has `mics` (with
----`radius` and `surface`) or `ambisonics`, which only its `rotation` turns. All are as for `blimp.room`.
+---`radius` and `surface`), `ambisonics` or `hrtf`, which only its `rotation` turns. All are as for
+---`blimp.room`, but `hrtf`, which is as for `blimp.binaural`.
 ---`info` gives `seconds`, `size`, the positions of the `sources` and of the `microphones`, and two lists.
 ---Each of `images` has its `source`, `receiver`, `bounces`, `delay` (seconds), `position`, and `azimuth` and
 ---`elevation` as the receiver is turned. Each of `bands` is an octave's `frequency`, mean `absorption` and
@@ -404,6 +406,34 @@ function blimp.scene(options) end
 ---@param options AmbisonicsOptions
 ---@return Processor
 function blimp.ambisonics(options) end
+
+---@class BinauralOptions
+---@field hrtf? string # that, `"head"`, a SOFA file, or a HeSuVi WAV (default: "kemar")
+---@field sources? table[] # up to 512, each with `azimuth` and `elevation`, or `lfe = true`; *set*, with `{}` for one that stays
+---@field speakers? string # a [layout](headphones.md#what-the-input-is), as `"5.1"`; they can be set as `sources`
+---@field ambisonics? integer # the order of an AmbiX input, 1 to 7
+---@field rotation? {yaw?: number, pitch?: number, roll?: number} # of the head, in degrees: to the left, nose up, left ear up; *set* (default: none)
+---@field lfe_db? number # the gain of an LFE (default: 0)
+---@field rate? number # (default: `blimp.rate`)
+
+---Sound at the left and right ear: see [headphones.md](headphones.md). Give one of `sources`, `speakers`
+---and `ambisonics`.
+---@param options? BinauralOptions
+---@return Processor
+function blimp.binaural(options) end
+
+---@class RotateOptions
+---@field order integer # to 15
+---@field yaw? number|Processor # degrees by which what is ahead goes to the left; *set* (default: 0)
+---@field pitch? number|Processor # by which it goes up; *set* (default: 0)
+---@field roll? number|Processor # by which what is on the left goes up; *set* (default: 0)
+---@field inverse? boolean # undoes that turn, as a head that makes it would hear (default: false)
+---@field rate? number # (default: `blimp.rate`)
+
+---Turns an AmbiX sound field, exactly and at every sample: by `roll`, then `pitch`, then `yaw`.
+---@param options RotateOptions
+---@return Processor
+function blimp.rotate(options) end
 
 ---@class ConvolverOptions
 ---@field ir string|Buffer # a sound file, a SOFA file or a buffer; *set*, to any length with as many channels
@@ -517,7 +547,11 @@ function blimp.eq(options) end
 ---@field time_limit? number # seconds of CPU time for a Lua configuration (default: 3)
 ---@field ir_format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # of headerless coefficients
 ---@field ir_rate? number # of headerless or text coefficients, or of biquads
----@field speakers? integer # as for `blimp.eq`
+---@field speakers? integer|string # a mask, as for `blimp.eq`; or a layout or `"auto"`, to hear through an [HRTF](headphones.md)
+---@field ambisonics? integer|boolean # or AmbiX of this order; true tells it from `channels`
+---@field array? string # or an array's recording, by the array's name or file
+---@field hrtf? boolean # true takes the file for an HRTF, with the speakers of that mask
+---@field lfe_db? number # as for `blimp.binaural`
 ---@field apo_device? string|integer # as for `blimp.eq`
 ---@field skip_unsupported? boolean # goes on without what has [no equal here](importing.md)
 ---@field layout? string|table # as for `blimp.convolver`

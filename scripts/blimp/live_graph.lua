@@ -14,12 +14,14 @@ local GROUPS = {chain = true, parallel = true, stack = true}
 
 -- The options that glide. Any other is as smooth, and as quick, by its slot.
 local GLIDING = {
+  binaural = " rotation sources ",
   delay = " seconds samples ",
   filter = " system frequency q db ",
   gain = " gain db ",
   limiter = " db ",
   matrix = " rows ",
   oscillator = " frequency sync width phase gain db offset ",
+  rotate = " yaw pitch roll ",
   sphere = " source sources ",
 }
 

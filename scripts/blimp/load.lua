@@ -32,7 +32,11 @@ local RULES = {
   {"measurement"},
   {"apo_device"},
   {"skip_unsupported", type = "boolean"},
-  {"speakers"},
+  {"speakers", type = "number or string"},
+  core.ranged("binaural_order", {"ambisonics", type = "number or boolean", whole = true}),
+  {"array", type = "string"},
+  {"hrtf", type = "boolean"},
+  {"lfe_db"},
   {"set", type = "table"},
   core.ranged("time_limit", {"time_limit"}),
 }
@@ -43,6 +47,7 @@ local PRESET_OPTIONS = "apo_device ir_rate skip_unsupported speakers"
 local TAKES = {
   ["impulse response"] = "layout precision",
   ["SOFA file"] = "layout precision direction measurement",
+  HRTF = "hrtf ambisonics array lfe_db",
   ["list of coefficients"] = "precision ir_format ir_rate",
   ["jconvolver configuration"] = "precision",
   ["impulse response in text"] = "layout precision ir_rate",
@@ -120,6 +125,11 @@ READERS["SOFA file"] = function(file, settings)
     direction = settings.direction,
     measurement = settings.measurement,
   }
+end
+
+READERS.HRTF = function(file, settings)
+  local is_file = file.name:find("^%a+$") and core.stat(file.path)
+  return require("blimp.headphones").load((is_file and "./" or "") .. file.name, settings)
 end
 
 READERS["list of coefficients"] = function(file, settings)
@@ -203,6 +213,15 @@ READERS["response curve"] = READERS["equaliser preset"]
 local function identify(file, settings)
   local text = require "blimp.text"
   local status = core.stat(file.path)
+  if
+    settings.hrtf
+    or settings.ambisonics
+    or settings.array
+    or type(settings.speakers) == "string"
+    or not status and require("blimp.ears").is_built_in(file.name)
+  then
+    return "HRTF"
+  end
   if settings.ir_format then return "list of coefficients" end
   if status and status.kind == "file" then
     local start = text.bytes(file.path, 4096)

@@ -133,7 +133,8 @@ function Recipes:construct(name, constructor, ...)
     return self:hand_out(recipe, recipe.made), recipe.kind
   end
   local rate, made, kind = blimp.rate, constructor(...)
-  if kind == "Lua configuration" then return made, kind end -- its own calls have come here
+  -- The calls of these have come here themselves.
+  if kind == "Lua configuration" or kind == "HRTF" then return made, kind end
   self.count = self.count + 1
   recipe = {
     name = name,

@@ -3,6 +3,7 @@ local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.arguments"
 local jobs = require "blimp.commands.jobs"
+local configuration = require "blimp.commands.configuration"
 local paths = require "blimp.paths"
 
 local album = {}
@@ -130,7 +131,7 @@ local function prepare(treatment, tracks)
   local refusals, first, built = {}, nil, false
   for _, track in ipairs(tracks) do
     local opened, sound = pcall(function()
-      local input <close> = core.open_sound(track.input)
+      local input <close> = configuration.open_input(track.input, treatment.flags)
       return input:info()
     end)
     local key = opened and ("%s %d"):format(sound.rate, sound.channels)

@@ -87,7 +87,7 @@ Treatment.__index = Treatment
 function Treatment:chain_for(sound)
   local key, flags = ("%s %d %d"):format(sound.rate, sound.channels, sound.speakers), self.flags
   if self.chains[key] then return self.chains[key] end
-  flags.speakers_of_input = sound.speakers
+  configuration.note_input(flags, sound)
   local chain = configuration.load_for_input(self.path, flags, sound.rate, sound.channels)
   if flags.wet and chain:inputs() > 0 then chain = with_dry(chain, flags.wet, sound.channels) end
   if chain:inputs() > 0 and not (flags.peak or self.warned) then
@@ -100,7 +100,7 @@ end
 ---@param path string
 ---@return number the largest magnitude that it will have
 function Treatment:measure(path)
-  local input <close> = core.open_sound(path)
+  local input <close> = configuration.open_input(path, self.flags)
   if input:info().stream or path == "-" then
     error("--peak reads its input twice, so that must be a file", 0)
   end
@@ -124,7 +124,7 @@ end
 ---@param output string
 ---@param gain number?
 function Treatment:render(path, output, gain)
-  local input <close> = core.open_sound(path)
+  local input <close> = configuration.open_input(path, self.flags)
   local chain, flags = self:chain_for(input:info()), self.flags
   local report = blimp.render {
     input = input,

@@ -144,7 +144,7 @@ function Audition:load(entry, for_control)
   end
   local _ <close> = paths.watch(stamps)
   local declared <close> = controls.open(self:chooser(entry))
-  local options = configuration.options(self.flags, self.rate, self.channels)
+  local options = configuration.options(self.flags, self.rate, self.channels, entry.path)
   options.set = nil
   local design, recipe = entry.recipes:load(entry.path, options, for_control)
   local chain = self:fitted(entry, design)

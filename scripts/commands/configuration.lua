@@ -47,6 +47,11 @@ local LOAD_FLAGS = {
   {"skip-unsupported", help = "go on without a VST plug-in, a compressor and the like"},
   {"azimuth", value = "DEGREES", low = -360, high = 360, help = "of the response in a SOFA file"},
   core.ranged("elevation", {"elevation", value = "DEGREES", help = "likewise"}),
+  {"speakers", value = "NAME", help = "to hear through an HRTF: auto, stereo, 5.1, 7.1, 7.1.4..."},
+  {"ambisonics", help = "or the input is AmbiX, or an .amb file"},
+  {"fuma", help = "or it is Furse-Malham ambisonics, though no .amb file"},
+  {"array", value = "NAME", help = "or it is from an array: em32, em64, zm1 or a file"},
+  core.ranged("level", {"lfe-db", value = "DB", help = "a gain for those speakers' LFE"}),
   {"normalize", help = "bring a curve to 0 dB at 1 kHz"},
   {"invert", help = "apply the opposite of a curve"},
   core.ranged("smoothing", {"smoothing", value = "OCTAVES", help = "smooth a curve, as 1/6"}),
@@ -77,18 +82,25 @@ end
 ---@param flags table<string, any>
 ---@param rate number? by default the file's own, if it has one
 ---@param channels integer? how many it will be given
+---@param path string of the CONFIG
 ---@return table options for blimp.load
-function configuration.options(flags, rate, channels)
+function configuration.options(flags, rate, channels, path)
+  if flags.fuma_input and (flags.speakers or require("blimp.ears").is_built_in(path)) then
+    error(("'%s' holds ambisonics, not speakers: give --ambisonics"):format(flags.fuma_input), 0)
+  end
   local options = {
     rate = rate or "own",
     channels = flags.mono and 1 or channels,
-    speakers = flags.speakers_of_input,
   }
   for _, flag in ipairs(LOAD_FLAGS) do
     local name = flag[1]:gsub("-", "_")
     options[name] = flags[name]
   end
-  options.azimuth, options.elevation = nil, nil
+  options.azimuth, options.elevation, options.fuma = nil, nil, nil
+  options.ambisonics = flags.ambisonics or flags.fuma
+  if (flags.speakers or "auto") == "auto" then
+    options.speakers, options.hrtf = flags.speakers_of_input, flags.speakers and true
+  end
   if flags.azimuth or flags.elevation then
     options.direction = {azimuth = flags.azimuth, elevation = flags.elevation}
   end
@@ -102,7 +114,26 @@ end
 ---@return Processor
 ---@return string kind
 function configuration.load(path, flags, rate, channels)
-  return blimp.load(path, configuration.options(flags, rate, channels))
+  return blimp.load(path, configuration.options(flags, rate, channels, path))
+end
+
+---Opens an input, as AmbiX if it is Furse-Malham and the flags ask for ambisonics.
+---@param path string
+---@param flags table<string, any>
+---@return userdata
+function configuration.open_input(path, flags)
+  local sound = core.open_sound(path)
+  local is_amb = sound:info().fuma
+  if flags.fuma or flags.ambisonics and is_amb then sound:convert_fuma() end
+  return sound
+end
+
+---Tells the flags what an input's channels are, for `options`.
+---@param flags table<string, any>
+---@param sound table? an open file's info
+function configuration.note_input(flags, sound)
+  flags.speakers_of_input = sound and sound.speakers
+  flags.fuma_input = sound and sound.fuma and sound.path
 end
 
 ---@param chain Processor

@@ -15,15 +15,14 @@ local MOST_COMPLAINTS = 5
 ---@return Listener
 return function(host, port)
   local receiver, descriptor, bound = core.open_osc(host, port)
-  local complained, complaints = {}, 0
+  local complained, complaints, tracker = {}, 0, require "blimp.commands.tracker"()
 
   ---@param playing Playing
   ---@param message table
   local function obey(playing, message)
     local name = message.address:match("^/blimp/(.+)")
     local refusal = not name and "an address is /blimp/NAME"
-      or message[1] == nil and "it has no value"
-      or playing:wish(name, message[1])
+      or tracker:follow(playing, name, message)
     if refusal and not complained[message.address] and complaints < MOST_COMPLAINTS then
       complained[message.address], complaints = true, complaints + 1
       playing.tell(

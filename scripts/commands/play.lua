@@ -49,12 +49,13 @@ local STATUS_SECONDS = 0.05
 
 ---The last operand is the input if it is sound, and there are others.
 ---@param operands string[]
+---@param flags table<string, any>
 ---@return userdata? sound
-local function take_input(operands)
+local function take_input(operands, flags)
   local last = operands[#operands]
   if #operands < 2 then return nil end
   if last == "device" then return table.remove(operands) and nil end
-  local ok, sound = pcall(core.open_sound, last)
+  local ok, sound = pcall(configuration.open_input, last, flags)
   if not ok and not sound:find("not a sound file") then error(sound, 0) end
   return ok and table.remove(operands) and sound or nil
 end
@@ -145,7 +146,7 @@ local function load_all(names, sound, flags)
     local _, input = core.devices_for(flags.device, flags.input_device, flags.verbose)
     return math.min(input.inputs, 2)
   end
-  flags.speakers_of_input = sound and sound:info().speakers
+  configuration.note_input(flags, sound and sound:info())
   local channels = sound and sound:info().channels or flags.input_channels
   return require("blimp.commands.audition")(
     names,
@@ -228,7 +229,7 @@ end
 function play.run(operands, flags)
   flags.picks = read_picks(flags.channels)
   local last = operands[#operands]
-  local sound = take_input(operands)
+  local sound = take_input(operands, flags)
   if #operands > 9 then arguments.misuse("there are keys for at most 9 configurations") end
   if sound and (flags.sink or flags.input_channels) then
     arguments.misuse(

@@ -72,6 +72,46 @@ describe("OSC", function()
   end)
 end)
 
+describe("a head tracker", function()
+  it("turns the head by angles or a quaternion, from where it was centred", function()
+    local _, folder = run(
+      [[start turns.lua; begin 3
+      send() { sleep 0.3; oscsend 127.0.0.1 $osc "$@"; }
+      send /blimp/ypr fff 30 0 0; send /blimp/quaternion ffff 0.5 0.5 0.5 0.5
+      send /blimp/quaternion ffff 0.9659258 0 -0.258819 0; send /blimp/ypr fff 350 10 -20
+      send /blimp/centre; send /blimp/ypr fff 40 0 0; send /blimp/quaternion fff 1 0 0
+      wait $recorder]],
+      {
+        ["turns.lua"] = [[local gain = 0.1
+        for name, weight in pairs {yaw = 0.002, pitch = 0.02, roll = 0.004} do
+          local angle = {name = name, value = 0, min = -180, max = 180, unit = "degrees"}
+          gain = gain + weight * blimp.control(angle)
+        end
+        return blimp.gain {gain = gain}]],
+      }
+    )
+    assert.are.same({0.05, 0.08, 0.32, 0.35, 0.1, 0.11, 0.1}, jack.plateaus(folder .. "rec.wav"))
+    check.holds(files.read(folder .. "err"), "takes w, x, y and z")
+  end)
+
+  it("moves a tone from one ear to the other without a click", function()
+    local folder = jack.steady_folder {}
+    blimp.write(folder .. "in.wav", check.sine(1000, 48000, 0.25))
+    local result = jack.shell(folder, START .. [[start kemar --set yaw=-90; begin 2; sleep 0.4
+      for yaw in $(seq -90 4 90); do
+        oscsend 127.0.0.1 $osc /blimp/ypr fff $yaw 0 0; sleep 0.005
+      done
+      wait $recorder]])
+    assert.are.equal(0, result.status, result.err)
+    local heard, ears = blimp.read(folder .. "rec.wav"), require("support.kemar").at(90).ears
+    for ear, first in ipairs {4801, heard:frames() - 4799} do
+      local level = check.db(heard:slice(first, first + 4799):rms() * math.sqrt(32))
+      check.near(ears:spectrum(1000, ear).db[1], level, 0.01)
+    end
+    check.below(check.clicks(heard:slice(4800)), -80)
+  end)
+end)
+
 describe("the sound", function()
   it("is not disturbed by bad messages, refused requests or a client that stalls", function()
     local good = message("/blimp/gain", "f", string.pack(">f", 1))
