@@ -9,6 +9,7 @@ local SECTIONS = {
   "array",
   "room",
   "scene",
+  "headphones",
   "filters",
   "motion",
   "rest",
