@@ -5,7 +5,9 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "core/error.h"
@@ -108,10 +110,27 @@ bool blimp_output_write(blimp_output *output, const void *bytes, size_t count) {
   for (size_t done = 0; done < count;) {
     ssize_t written = write(output->descriptor, (const char *)bytes + done, count - done);
     if (written < 0 && errno != EINTR) return blimp_output_fail(output, errno);
-    if (!blimp_keep_going()) return false;
+    if (!output->steadfast && !blimp_keep_going()) return false;
     if (written > 0) done += (size_t)written;
   }
   return true;
+}
+
+bool blimp_output_reserve(blimp_output *output, size_t size) {
+  struct rlimit limit;
+  struct stat file;
+  struct statvfs disk;
+  if (output->direct || fstat(output->descriptor, &file) != 0 || (off_t)size <= file.st_size)
+    return true;
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur)
+    return blimp_output_fail(output, EFBIG);
+  /* On a full disk there may be no room for its name either. */
+  if (!output->temporary[0] && !take_temporary_name(output)) return false;
+  off_t more = (off_t)size - file.st_size;
+  if (fallocate(output->descriptor, FALLOC_FL_KEEP_SIZE, file.st_size, more) == 0) return true;
+  if (errno != EOPNOTSUPP && errno != EINTR) return blimp_output_fail(output, errno);
+  return fstatvfs(output->descriptor, &disk) != 0 || disk.f_bavail * disk.f_frsize > (size_t)more ||
+         blimp_output_fail(output, ENOSPC);
 }
 
 void blimp_output_abandon(blimp_output *output) {
@@ -122,8 +141,8 @@ void blimp_output_abandon(blimp_output *output) {
 }
 
 bool blimp_output_commit(blimp_output *output) {
-  bool ok =
-      blimp_keep_going() && (output->direct || output->temporary[0] || take_temporary_name(output));
+  bool ok = (output->steadfast || blimp_keep_going()) &&
+            (output->direct || output->temporary[0] || take_temporary_name(output));
   /* A network file system may report a full disk only now. */
   if (close(output->descriptor) != 0 && ok) ok = blimp_output_fail(output, errno);
   output->descriptor = -1;

@@ -14,10 +14,14 @@ typedef struct {
   char name[PATH_MAX];      /* as given, for messages */
   char target[PATH_MAX];    /* with links followed */
   char temporary[PATH_MAX]; /* empty while it has no name */
+  bool steadfast;           /* neither Ctrl-C nor a time limit stops it */
 } blimp_output;
 
 bool blimp_output_open(blimp_output *output, const char *path);
 bool blimp_output_write(blimp_output *output, const void *bytes, size_t count);
+
+/* Makes sure that the file can grow to `size` bytes. */
+bool blimp_output_reserve(blimp_output *output, size_t size);
 
 /* Both close it. After either, abandoning does nothing. */
 bool blimp_output_commit(blimp_output *output);

@@ -43,6 +43,9 @@ typedef struct {
   /* For writing only. */
   bool dither;            /* triangular, of one step either way */
   const blimp_tags *tags; /* or NULL */
+  /* The sound cannot be made again. So Ctrl-C does not stop the writer, and it refuses frames that
+   * the disk has no room for while it can still be committed. */
+  bool irreplaceable;
 } blimp_sound_info;
 
 /* In any letter case; `extension` includes its dot. */

@@ -124,6 +124,7 @@ static void label(blimp_writer *self, blimp_arena *arena) {
 
 static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
   if (!blimp_output_open(&self->output, path)) return false;
+  self->output.steadfast = self->info.irreplaceable && !self->output.direct;
   int format = blimp_choose_container(path, self->output.direct, &self->info);
   if (!format) return false;
   self->container = format & SF_FORMAT_TYPEMASK;
@@ -182,9 +183,28 @@ static bool refuse_non_finite(const blimp_writer *self, const double *const *cha
                     self->output.name, self->written + n + 1, c + 1);
 }
 
+static bool check_size(const blimp_writer *self, sf_count_t bytes) {
+  bool narrow = self->container == SF_FORMAT_WAV || self->container == SF_FORMAT_WAVEX ||
+                self->container == SF_FORMAT_AIFF;
+  return !narrow || bytes <= UINT32_MAX ||
+         blimp_fail("cannot write '%s': it has passed its container's 4 GiB; use .rf64 or .caf",
+                    self->output.name);
+}
+
+/* For these frames, those that an encoder holds back, and whatever ends the file. */
+static bool make_room(blimp_writer *self, size_t frames) {
+  enum { HELD_FRAMES = 8192, ENDING_BYTES = 1024 };
+  bool encodes = self->container == SF_FORMAT_FLAC || self->container == SF_FORMAT_OGG;
+  size_t samples = (frames + (encodes ? HELD_FRAMES : 0)) * self->info.channels;
+  size_t size =
+      (size_t)self->length + samples * blimp_format_bytes(self->info.format) + ENDING_BYTES;
+  return check_size(self, (sf_count_t)size) && blimp_output_reserve(&self->output, size);
+}
+
 static bool write_chunk(blimp_writer *self, const double *const *channels, size_t first,
                         size_t frames) {
   size_t count = self->info.channels;
+  if (self->info.irreplaceable && !make_room(self, frames)) return false;
   bool finite = self->info.format == BLIMP_FLOAT32
                     ? blimp_interleave_floats(channels, count, first, frames, self->chunk)
                 : self->info.format == BLIMP_FLOAT64
@@ -200,11 +220,7 @@ static bool write_chunk(blimp_writer *self, const double *const *channels, size_
                                            : sf_writef_int(self->file, self->chunk, wanted);
   self->written += frames;
   if (self->failed) return false;
-  bool narrow = self->container == SF_FORMAT_WAV || self->container == SF_FORMAT_WAVEX ||
-                self->container == SF_FORMAT_AIFF;
-  if (narrow && self->length > UINT32_MAX)
-    return blimp_fail("cannot write '%s': it has passed its container's 4 GiB; use .rf64 or .caf",
-                      self->output.name);
+  if (!check_size(self, self->length)) return false;
   return done == wanted ||
          blimp_fail("cannot write '%s': %s", self->output.name, sf_strerror(self->file));
 }

@@ -36,6 +36,11 @@ blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, bl
   return arena->failed ? NULL : self;
 }
 
+void blimp_player_record(blimp_player *self, blimp_recorder *recorder) {
+  self->recorder = recorder;
+  self->opened = self->input_opened = self->fade_frames;
+}
+
 /* Returns the frames left to play, from the start of this block; SIZE_MAX if that is not known. */
 static size_t gather_input(blimp_player *self, const float *const *device, size_t frames,
                            int seeking) {
@@ -134,7 +139,7 @@ static bool play(blimp_player *self, const float *const *in, size_t frames) {
     self->opened = 0;
     return false;
   }
-  apply_fades(self, paused, left, frames);
+  apply_fades(self, paused, self->recorder ? SIZE_MAX : left, frames);
   return true;
 }
 
@@ -143,9 +148,12 @@ void blimp_player_run(void *player, const float *const *in, float *const *out, s
   blimp_player *self = player;
   double began = blimp_now(), period = (double)frames / self->rate, load = atomic_load(&self->load);
   uint64_t mode = blimp_denormals_flush();
+  uint64_t xruns = atomic_load(&self->xruns);
   bool sounding = frames > 0 && play(self, in, frames);
   if (sounding) deliver(self, out, frames);
   for (size_t c = 0; !sounding && c < self->outputs; c++) memset(out[c], 0, frames * sizeof(float));
+  if (self->recorder)
+    blimp_recorder_take(self->recorder, in, frames, xrun || atomic_load(&self->xruns) > xruns);
   blimp_denormals_restore(mode);
   atomic_store(&self->silent, !sounding);
   atomic_fetch_add(&self->xruns, xrun);

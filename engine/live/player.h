@@ -8,6 +8,7 @@
 #include "core/notices.h"
 #include "graph/handover.h"
 #include "live/feeder.h"
+#include "live/recorder.h"
 
 /* A seek: the controlling thread asks the input to leave, and has the feeder once it is parked. */
 enum { BLIMP_FEEDING, BLIMP_LEAVING, BLIMP_PARKED };
@@ -15,7 +16,8 @@ enum { BLIMP_FEEDING, BLIMP_LEAVING, BLIMP_PARKED };
 typedef struct {
   /* Fixed. */
   blimp_handover *chain;
-  blimp_feeder *feeder; /* NULL for a generator, or the device's input */
+  blimp_feeder *feeder;     /* NULL for a generator, or the device's input */
+  blimp_recorder *recorder; /* or NULL */
   size_t inputs, outputs;
   double rate;
   /* From the controlling thread. */
@@ -38,6 +40,9 @@ typedef struct {
 /* Lives in the arena, where failure shows. */
 blimp_player *blimp_player_create(blimp_arena *arena, blimp_processor *chain, blimp_feeder *feeder,
                                   size_t block);
+
+/* Before it runs. What it plays is then exact from its first frame to its last. */
+void blimp_player_record(blimp_player *self, blimp_recorder *recorder);
 
 /* A blimp_device_callback. */
 void blimp_player_run(void *player, const float *const *in, float *const *out, size_t frames,

@@ -1,5 +1,6 @@
 #include "live/stream.h"
 
+#include <limits.h>
 #include <stdio.h>
 
 #include "core/error.h"
@@ -15,7 +16,10 @@ static const double STALL_SECONDS = 1.5;
 
 struct blimp_stream {
   blimp_reader *input;
-  bool loop, used;
+  bool loop, used, duplex, records;
+  blimp_recording_options wanted;
+  char path[PATH_MAX];
+  blimp_recording recording;
   size_t inputs;
   blimp_device_request request;
   blimp_processor *chain; /* fitted to the input and the device */
@@ -29,7 +33,7 @@ struct blimp_stream {
 };
 
 static blimp_processor *fit_inputs(const blimp_stream *self, blimp_processor *chain) {
-  if (self->request.inputs) return blimp_widen(chain, self->inputs, "the device's input");
+  if (self->duplex) return blimp_widen(chain, self->inputs, "the device's input");
   return blimp_fit_to_input(chain, self->input);
 }
 
@@ -63,7 +67,7 @@ static blimp_processor *fit_outputs(const blimp_stream *self, blimp_processor *c
 
 static bool choose_devices(blimp_stream *self, const blimp_stream_options *options) {
   blimp_device_request *request = &self->request;
-  bool listens = options->duplex && !options->sink;
+  bool listens = request->inputs && !options->sink;
   const char *output = options->device || !options->sink ? options->device : "pipewire";
   bool found = blimp_devices_find(output, options->input_device, &request->output,
                                   listens ? &request->input : NULL);
@@ -83,14 +87,24 @@ static bool name_sink(blimp_stream *self, const char *name) {
          blimp_fail("the name of a 'sink' has 1 to %d bytes", BLIMP_DEVICE_NAME_SIZE - 1);
 }
 
+static bool note_recording(blimp_stream *self, const blimp_recording_options *wanted) {
+  self->records = true;
+  self->wanted = *wanted;
+  if (!wanted->path) return true;
+  self->wanted.path = self->path;
+  return snprintf(self->path, sizeof self->path, "%s", wanted->path) < PATH_MAX ||
+         blimp_fail("the recording's path is too long");
+}
+
 static bool set_up(blimp_stream *self, const blimp_stream_options *options) {
   if (options->loop && (!self->input || blimp_reader_is_stream(self->input)))
     return blimp_fail("only a file or a buffer can loop");
-  bool duplex = options->duplex || options->sink;
+  bool duplex = self->duplex = options->duplex || options->sink;
+  if (options->recording && !note_recording(self, options->recording)) return false;
   if (duplex && !options->chain->inputs)
     return blimp_fail("the %s is a generator, so it takes no input", options->chain->name);
-  self->inputs = options->channels ? options->channels : options->chain->inputs;
-  self->request = (blimp_device_request){.inputs = duplex ? self->inputs : 0,
+  self->inputs = options->channels ? options->channels : duplex ? options->chain->inputs : 1;
+  self->request = (blimp_device_request){.inputs = duplex || self->records ? self->inputs : 0,
                                          .block = options->block,
                                          .rate = options->chain->rate,
                                          .callback = blimp_player_run};
@@ -122,6 +136,7 @@ void blimp_stream_destroy(blimp_stream *self) {
   blimp_stream_stop(self);
   blimp_processor_release(self->chain);
   blimp_reader_close(self->input);
+  blimp_buffer_release(self->recording.buffer);
   blimp_free(self);
 }
 
@@ -133,8 +148,13 @@ bool blimp_stream_start(blimp_stream *self) {
                              ? blimp_feeder_create(&self->playing, self->input, self->request.rate,
                                                    self->loop, self->request.block)
                              : NULL;
+  blimp_recorder *recorder =
+      self->records ? blimp_recorder_create(&self->playing, &self->wanted, self->inputs,
+                                            self->request.rate, self->request.block)
+                    : NULL;
   self->request.context = self->player =
       blimp_player_create(&self->playing, self->chain, feeder, self->request.block);
+  if (self->player && recorder) blimp_player_record(self->player, recorder);
   self->device = self->player ? blimp_device_open(&self->request, &self->device_latency) : NULL;
   self->last_poll = blimp_now();
   self->stalled = 0;
@@ -162,6 +182,10 @@ blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level) 
   return self->stats;
 }
 
+const blimp_recording *blimp_stream_recording(const blimp_stream *self) {
+  return &self->recording;
+}
+
 size_t blimp_stream_take_levels(blimp_stream *self, double *levels) {
   for (size_t c = 0; c < self->request.outputs; c++)
     levels[c] = self->device ? atomic_exchange(&self->player->levels[c], 0) : 0;
@@ -184,9 +208,12 @@ static bool shut_down(blimp_stream *self, bool lost) {
   blimp_stream_read_stats(self, false);
   blimp_device_close(self->device, lost);
   self->device = NULL;
+  blimp_buffer_release(self->recording.buffer);
+  bool kept = !self->records || blimp_recorder_finish(self->player->recorder, &self->recording);
   blimp_arena_free(&self->playing);
-  return !lost || blimp_fail("the device '%s' has gone, or its server has stopped",
-                             self->request.output.name);
+  return lost ? blimp_fail("the device '%s' has gone, or its server has stopped",
+                           self->request.output.name)
+              : kept;
 }
 
 bool blimp_stream_stop(blimp_stream *self) {
@@ -243,10 +270,13 @@ bool blimp_stream_poll(blimp_stream *self) {
   if (!device_answers(self)) return shut_down(self, true);
   blimp_handover_collect(self->player->chain);
   if (!blimp_notices_report(&self->player->notices)) return stop_for(self, blimp_error());
+  if (self->records && blimp_recorder_is_done(self->player->recorder))
+    return blimp_stream_stop(self);
   if (!self->player->feeder) return true;
   if (blimp_feeder_left(self->player->feeder) != SIZE_MAX)
     atomic_store(&self->player->tail, blimp_processor_tail(self->chain));
   if (!atomic_load(&self->player->finished)) return true;
   const char *problem = blimp_feeder_error(self->player->feeder);
-  return problem ? stop_for(self, problem) : blimp_stream_stop(self);
+  if (problem) return stop_for(self, problem);
+  return self->wanted.frames || blimp_stream_stop(self);
 }

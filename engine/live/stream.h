@@ -6,6 +6,19 @@
 #include "io/reader.h"
 
 typedef struct {
+  const char *path; /* NULL for memory */
+  blimp_sample_format format;
+  uint64_t frames; /* after which the stream stops; 0 for as long as it plays */
+} blimp_recording_options;
+
+typedef struct {
+  blimp_buffer *buffer; /* unless it went to a file */
+  uint64_t frames, xruns, clipped;
+  double last_xrun; /* seconds into it */
+  double peak;
+} blimp_recording;
+
+typedef struct {
   blimp_processor *chain;
   /* The stream takes it over, even on failure. NULL for the other two inputs. */
   blimp_reader *input;
@@ -16,6 +29,9 @@ typedef struct {
   size_t block;
   bool loop;
   const char *sink; /* the input is a new PipeWire output of this name, for other programs */
+  /* Or NULL. It is of the device's input, or the sink's, whatever is played. What is played then
+   * starts and ends with no fade. */
+  const blimp_recording_options *recording;
 } blimp_stream_options;
 
 typedef struct {
@@ -56,6 +72,9 @@ bool blimp_stream_swap(blimp_stream *self, blimp_processor *chain, double second
 bool blimp_stream_poll(blimp_stream *self);
 
 blimp_stream_stats blimp_stream_read_stats(blimp_stream *self, bool take_level);
+
+/* Of the last run that has stopped. However that ended, a file holds all that could be written. */
+const blimp_recording *blimp_stream_recording(const blimp_stream *self);
 
 /* Each output's peak since the last call, for up to BLIMP_MAX_CHANNELS. Returns how many. */
 size_t blimp_stream_take_levels(blimp_stream *self, double *levels);
