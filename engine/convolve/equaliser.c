@@ -6,6 +6,7 @@
 #include "core/numbers.h"
 #include "core/threads.h"
 #include "math/fft.h"
+#include "math/minimum_phase.h"
 
 enum { GRID_CHECKS = 200, MOST_CHECKS = 600 };
 
@@ -51,23 +52,13 @@ static double wanted_db(const design *self, double frequency) {
               self->peak + FLOOR_DB);
 }
 
-/* Minimum phase by folding the cepstrum onto positive time. */
 static bool find_ideal(design *self) {
   size_t size = self->size;
   double complex *bins = self->ideal;
   for (size_t k = 0; k <= size / 2; k++)
     bins[k] = bins[(size - k) % size] =
         wanted_db(self, self->options->rate * (double)k / (double)size) * (log(10) / 20);
-  if (!self->options->linear_phase) {
-    if (!blimp_dft(bins, size, BLIMP_INVERSE)) return false;
-    for (size_t n = 0; n < size; n++)
-      bins[n] = creal(bins[n]) *
-                (n == 0 || n == size / 2 ? 1
-                 : n < size / 2          ? 2
-                                         : 0) /
-                (double)size;
-    if (!blimp_dft(bins, size, BLIMP_FORWARD)) return false;
-  }
+  if (!self->options->linear_phase && !blimp_add_minimum_phase(bins, size)) return false;
   for (size_t k = 0; k <= size / 2; k++) {
     bins[k] = cexp(bins[k]) / (double)size;
     bins[(size - k) % size] = conj(bins[k]);

@@ -5,6 +5,7 @@
 #include "core/numbers.h"
 #include "filter/filter.h"
 #include "filter/prototype.h"
+#include "math/line_fit.h"
 #include "simd/simd.h"
 
 /* Takes over the reference to the filter. */
@@ -107,19 +108,14 @@ static blimp_decay decay_of(const double *samples, size_t frames, double rate) {
   double after = energy_after(samples, frames), total = energy_of(samples, 0, frames) + after;
   blimp_decay decay = {.cut_db = 10 * log10(after / total)};
   if (!(decay.cut_db <= -30)) return decay; /* the fit would rest on the guess */
-  double left = total, count = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
+  double left = total;
+  blimp_line_fit fit = {0};
   for (size_t n = 0; n < frames && left > total * pow(10, -2.5); n++) {
-    if (left <= total * pow(10, -0.5)) {
-      double db = 10 * log10(left / total);
-      sum_x += count;
-      sum_y += db;
-      sum_xx += count * count;
-      sum_xy += count * db;
-      count++;
-    }
+    if (left <= total * pow(10, -0.5))
+      blimp_line_fit_add(&fit, fit.count, 10 * log10(left / total));
     left -= samples[n] * samples[n];
   }
-  double slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x);
+  double slope = blimp_line_fit_slope(&fit);
   if (slope < 0) decay.t60 = -60 / slope / rate;
   return decay;
 }

@@ -164,7 +164,7 @@ static void add_at_point(blimp_early *self, const blimp_scene_source *source, bl
 static void add_in_the_open(blimp_early *self, const blimp_scene_source *source,
                             const blimp_receiver *receiver, const blimp_early_image *image) {
   size_t channels = blimp_receiver_channels(receiver);
-  double gains[(BLIMP_MAX_AMBISONIC_ORDER + 1) * (BLIMP_MAX_AMBISONIC_ORDER + 1)];
+  double gains[(BLIMP_MAX_AMBISONIC_ORDER + 1) * (BLIMP_MAX_AMBISONIC_ORDER + 1)] = {0};
   if (receiver->kind != BLIMP_ARRAY) {
     blimp_receiver_gains(receiver, blimp_vector_scale(image->offset, 1 / image->distance), gains);
     add_at_point(self, source, image->offset, image->facing, 0, gains, channels);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/numbers.h"
+#include "math/line_fit.h"
 #include "scene/scattering.h"
 
 /* Of the reflections' energy, what a response of the default length leaves out; and how far a pure
@@ -159,7 +160,8 @@ blimp_forecast blimp_forecast_create(blimp_arena *arena, const blimp_scene_optio
 static double decay_of(const blimp_forecast *self, const blimp_scene_source *source, size_t band) {
   const blimp_echogram *echogram = &self->shapes->energy;
   const blimp_early_list *early = self->early;
-  double total = 0, count = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
+  double total = 0;
+  blimp_line_fit fit = {0};
   for (size_t i = 0; i < early->count; i++)
     total += energy_of(&self->bands, source, &early->images[i], band);
   for (size_t n = 0; n < echogram->count; n++) total += echogram->steps[n].at[band];
@@ -172,15 +174,9 @@ static double decay_of(const blimp_forecast *self, const blimp_scene_source *sou
       left -= energy_of(&self->bands, source, &early->images[i], band);
     double db = 10 * log10(left / total);
     if (!(db >= -35)) break;
-    if (db > -5) continue;
-    count++;
-    sum_x += x;
-    sum_y += db;
-    sum_xx += x * x;
-    sum_xy += x * db;
+    if (db <= -5) blimp_line_fit_add(&fit, x, db);
   }
-  double slope =
-      count > 2 ? (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x) : 0;
+  double slope = fit.count > 2 ? blimp_line_fit_slope(&fit) : 0;
   return slope < 0 ? -60 / slope : 0;
 }
 
