@@ -9,6 +9,7 @@ local LAYERS = {
   blep = 5,
   convolve = 5,
   sparse = 6,
+  analysis = 6,
   acoustics = 6,
   io = 6,
   room = 7,
