@@ -9,7 +9,8 @@ local ears = {}
 local KEMAR = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa"
 local MOST_KEPT = 3
 
--- Each speaker of a HeSuVi file, and the channels of its left and right ear.
+-- Each speaker of a HeSuVi file, and the channels of its left and right ear. A file of 7
+-- has only the first half, which the second mirrors.
 local HESUVI = {
   {"FL", 1, 2},
   {"SL", 3, 4},
@@ -54,11 +55,11 @@ local function read_hesuvi(name, path, rate)
   if not is_sound and not sound:find("not a sound file") then error(sound, 0) end
   local channels = is_sound and sound:info().channels
   if is_sound then sound:close() end
-  if channels ~= 2 * #HESUVI then
+  if channels ~= #HESUVI and channels ~= 2 * #HESUVI then
     errors.fail_at(
       path,
       nil,
-      "an HRTF is a SOFA file, a HeSuVi WAV of 14 channels, kemar or head; but this %s",
+      "an HRTF is a SOFA file, a HeSuVi WAV of 7 or 14 channels, kemar or head; but this %s",
       is_sound and ("has %d channel(s)"):format(channels) or "is neither SOFA nor sound"
     )
   end
@@ -67,7 +68,8 @@ local function read_hesuvi(name, path, rate)
   for i, speaker in ipairs(HESUVI) do
     directions[i] = require("blimp.speakers").direction(speaker[1])
     for ear = 1, 2 do
-      joined:mix(file:channel(speaker[1 + ear]), 1, 1 + (i - 1) * file:frames(), ear)
+      local channel = (speaker[1 + ear] - 1) % channels + 1
+      joined:mix(file:channel(channel), 1, 1 + (i - 1) * file:frames(), ear)
     end
   end
   return errors.blame(path, nil, core.speaker_ears, rate, joined, directions)

@@ -104,6 +104,20 @@ function headphones.load(name, settings)
     errors.fail("give only one of 'speakers', 'ambisonics' and 'array'")
   end
   if settings.rate == "own" then blimp.rate = ears.own_rate(name) or blimp.rate end
+  if ears.is_discrete(name) and settings.set and next(settings.set) then
+    errors.fail("a HeSuVi file cannot turn, so it has no controls; a SOFA file can")
+  end
+  if settings.direction then
+    if named or settings.ambisonics or settings.array then
+      errors.fail(
+        "'direction' (--azimuth, --elevation) places one source, and takes no other layout"
+      )
+    end
+    return make(
+      "binaural",
+      {hrtf = name, sources = {settings.direction}, rotation = rotation()}
+    )
+  end
   if settings.array then return from_array(name, settings) end
   if not settings.ambisonics then return from_speakers(name, settings) end
   return from_ambisonics(

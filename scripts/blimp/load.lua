@@ -47,7 +47,7 @@ local PRESET_OPTIONS = "apo_device ir_rate skip_unsupported speakers"
 local TAKES = {
   ["impulse response"] = "layout precision",
   ["SOFA file"] = "layout precision direction measurement",
-  HRTF = "hrtf ambisonics array lfe_db",
+  HRTF = "hrtf ambisonics array lfe_db direction",
   ["list of coefficients"] = "precision ir_format ir_rate",
   ["jconvolver configuration"] = "precision",
   ["impulse response in text"] = "layout precision ir_rate",
@@ -241,6 +241,12 @@ local function identify(file, settings)
     return "list of coefficients"
   end
   return told and kind or error(kind, 0)
+end
+
+---@param start string a file's first bytes
+---@return boolean
+function loading.is_sound(start)
+  return SOUND_MARKS[start:sub(1, 4)] or false
 end
 
 ---@param text string

@@ -104,6 +104,7 @@ end
 function speakers.sources(layout, level_only)
   local names, has, sources = names_of(layout), {}, {}
   for _, name in ipairs(names) do
+    if has[name] then errors.fail("'speakers' names %s twice", name) end
     has[name] = true
   end
   local has_one_pair = (has.BL or has.BR) ~= (has.SL or has.SR)

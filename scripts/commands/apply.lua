@@ -91,7 +91,9 @@ function Treatment:chain_for(sound)
   local chain = configuration.load_for_input(self.path, flags, sound.rate, sound.channels)
   if flags.wet and chain:inputs() > 0 then chain = with_dry(chain, flags.wet, sound.channels) end
   if chain:inputs() > 0 and not (flags.peak or self.warned) then
-    self.warned = configuration.warn_of_gain(chain:peak_gain())
+    local db, frequency = chain:peak_gain()
+    self.warned =
+      configuration.warn_of_gain(db, frequency, "; --peak -1 finds what this input needs")
   end
   self.chains[key] = chain
   return chain

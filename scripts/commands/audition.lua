@@ -147,6 +147,7 @@ function Audition:load(entry, for_control)
   local options = configuration.options(self.flags, self.rate, self.channels, entry.path)
   options.set = nil
   local design, recipe = entry.recipes:load(entry.path, options, for_control)
+  configuration.check_ears(entry.path, design, self.flags, self.channels)
   local chain = self:fitted(entry, design)
   if not for_control then
     entry.db = self.flags.match and math.max(loudness(chain), -200) or 0

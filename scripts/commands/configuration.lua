@@ -45,9 +45,19 @@ local LOAD_FLAGS = {
   ),
   {"apo-device", value = "NAME", help = "whose sections of an Equalizer APO configuration apply"},
   {"skip-unsupported", help = "go on without a VST plug-in, a compressor and the like"},
-  {"azimuth", value = "DEGREES", low = -360, high = 360, help = "of the response in a SOFA file"},
+  {
+    "azimuth",
+    value = "DEGREES",
+    low = -360,
+    high = 360,
+    help = "of the source, in a SOFA file or HRTF",
+  },
   core.ranged("elevation", {"elevation", value = "DEGREES", help = "likewise"}),
-  {"speakers", value = "NAME", help = "to hear through an HRTF: auto, stereo, 5.1, 7.1, 7.1.4..."},
+  {
+    "speakers",
+    value = "NAME",
+    help = "to hear through an HRTF: auto, stereo, 5.1, 7.1, 7.1.4...",
+  },
   {"ambisonics", help = "or the input is AmbiX, or an .amb file"},
   {"fuma", help = "or it is Furse-Malham ambisonics, though no .amb file"},
   {"array", value = "NAME", help = "or it is from an array: em32, em64, zm1 or a file"},
@@ -117,6 +127,20 @@ function configuration.load(path, flags, rate, channels)
   return blimp.load(path, configuration.options(flags, rate, channels, path))
 end
 
+---A sound file's channels as they stand; of any other CONFIG, every path's, input by input.
+---@param path string
+---@param flags table<string, any>
+---@return Buffer
+function configuration.responses(path, flags)
+  local is_sound, sound = pcall(core.open_sound, path)
+  if is_sound then
+    local _ <close> = sound
+    local ir = core.response(sound, path)
+    return ir:resample(flags.rate or ir:rate())
+  end
+  return core.all_responses((configuration.load(path, flags, flags.rate)))
+end
+
 ---Opens an input, as AmbiX if it is Furse-Malham and the flags ask for ambisonics.
 ---@param path string
 ---@param flags table<string, any>
@@ -134,6 +158,39 @@ end
 function configuration.note_input(flags, sound)
   flags.speakers_of_input = sound and sound.speakers
   flags.fuma_input = sound and sound.fuma and sound.path
+end
+
+---Says what was probably meant, where an HRTF and its input do not go together as they were taken.
+---@param path string of the CONFIG
+---@param processor Processor
+---@param flags table<string, any>
+---@param channels integer? of the input
+function configuration.check_ears(path, processor, flags, channels)
+  local inputs, facts = processor:inputs(), processor:info()
+  if
+    facts.kind == "binaural"
+    and inputs == 4
+    and not path:find("%.lua$")
+    and not flags.told_quad
+  then
+    flags.told_quad = (flags.speakers or "auto") == "auto" and not (flags.ambisonics or flags.fuma)
+    if flags.told_quad then
+      arguments.tell(
+        "the 4 channels are taken for speakers; if they are ambisonics, give --ambisonics"
+      )
+    end
+  end
+  local is_sofa = facts.measurement and processor:outputs() == 2
+  local is_hesuvi = facts.kind == "convolver" and (inputs == 7 or inputs == 14) and not flags.layout
+  if (is_sofa or is_hesuvi) and not flags.mono and channels and channels ~= inputs then
+    error(
+      (
+        "'%s' is taken for a plain response, which does not fit %d channels of input. To hear them "
+        .. "on headphones, give --speakers auto%s"
+      ):format(path, channels, is_sofa and "; to place them in one direction, --mono" or ""),
+      0
+    )
+  end
 end
 
 ---@param chain Processor
@@ -155,6 +212,7 @@ end
 ---@return Processor
 function configuration.load_for_input(path, flags, rate, channels)
   local chain = configuration.load(path, flags, rate, channels)
+  configuration.check_ears(path, chain, flags, channels)
   if flags.db then
     chain = blimp.chain {chain, blimp.gain {db = flags.db, rate = chain:rate()}}
   end
@@ -163,15 +221,17 @@ end
 
 ---@param db number a peak gain
 ---@param frequency number
+---@param more? string advice
 ---@return boolean whether it did
-function configuration.warn_of_gain(db, frequency)
+function configuration.warn_of_gain(db, frequency, more)
   if db > 0.05 then
     arguments.tell(
       "warning: the peak gain is %+.1f dB, at %.0f Hz, so a loud input can clip; "
-        .. "a gain of %.1f dB would prevent that",
+        .. "a gain of %.1f dB would prevent that%s",
       db,
       frequency,
-      -math.ceil(db * 10) / 10
+      -math.ceil(db * 10) / 10,
+      more or ""
     )
   end
   return db > 0.05

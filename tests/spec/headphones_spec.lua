@@ -159,6 +159,13 @@ describe("on headphones,", function()
     end
   end)
 
+  it("one channel can be placed, and four are not taken for speakers unsaid", function()
+    local ears = apply("kemar", saved(blimp.buffer {data = {1}}), "--azimuth", 75)
+    check.below(check.difference(kemar.at(75).ears, ears), -110)
+    local input = with_layout(check.noise(9, 4), "quad")
+    check.holds(files.blimp("apply", "kemar", input, input .. ".wav").err, "give --ambisonics")
+  end)
+
   it("a HeSuVi file serves 7.1 and less, but does not turn", function()
     local hesuvi = check.noise(300, 14)
     local path = saved(hesuvi, "atmos.wav")
@@ -174,6 +181,17 @@ describe("on headphones,", function()
       end
       check.fails(function() ears:set {rotation = {yaw = 1}} end, "nothing can turn")
     end
+    local half = blimp.load(saved(check.noise(300, 7)), {speakers = "stereo"}):impulse(300, 2)
+    local mirrored = blimp.buffer {data = {hesuvi:totable(2), hesuvi:totable(1)}}
+    check.below(check.difference(mirrored, half), -110)
+    for _, hrtf in ipairs {path, kemar.PATH} do
+      local forgotten = files.blimp("apply", hrtf, saved(check.noise(9, 6)), path .. ".wav")
+      check.holds(forgotten.err, "give --speakers auto")
+    end
+    check.fails(
+      function() blimp.load(path, {speakers = "5.1", set = {yaw = 1}}) end,
+      "cannot turn"
+    )
     assert.are.same({}, blimp.controls(path, {speakers = "7.1"}))
     assert.are.equal(14, blimp.load(path):outputs())
     check.fails(function() blimp.load(path, {speakers = "7.1.4"}) end, "no raised speaker")
@@ -228,6 +246,7 @@ describe("on headphones,", function()
       {9, "--speakers auto", "9 channels fit no usual layout"},
       {4, "--speakers auto", "--speakers quad or --ambisonics"},
       {2, "--speakers 5.1", "take 6 channel(s), but the input has 2"},
+      {2, "--speakers FL,FL", "names FL twice"},
       {6, "--ambisonics", "but the input has 6"},
       {10, "--fuma", "not 10"},
       {4, "", "give --ambisonics", "in.amb"},
