@@ -38,7 +38,7 @@ NO_DEVICES = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_R
 RUN_SPECS = $(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua \
   $(if $(SANITIZE),--exclude-tags=plain)
 # These mostly wait for sound, so they run beside the others.
-LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire)
+LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire measure)
 
 run-tests:
 	@set -e; for test in $(TESTS); do \

@@ -11,6 +11,7 @@
 #include "filter/designer.h"
 #include "filter/prototype.h"
 #include "io/reader.h"
+#include "live/stream.h"
 #include "object.h"
 #include "options.h"
 #include "ranges.h"
@@ -27,7 +28,7 @@ int luaopen_blimp(lua_State *L);
 extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core[], plotting_core[],
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
-    editor_core[], stream_core[], yaml_core[], binaural_core[];
+    editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[];
 
 extern const object_type analog_type, blep_type, buffer_type, interpolator_type, processor_type,
     reader_type, stream_type, yaml_type, osc_type, web_type, hrtf_type;
@@ -175,6 +176,12 @@ option sound_speed_entry(double *c);
 
 /* binaural.c: the option `hrtf`, where index 0 is the default. Pushes what keeps it. */
 blimp_hrtf *push_hrtf(lua_State *L, int index, const char *what, double rate, bool *discrete);
+
+/* stream.c: a device's number or name, as text that may be pushed; NULL for index 0. */
+const char *check_device(lua_State *L, int index, const char *what);
+
+/* record.c: adds its fields to the table on top. */
+void set_recording(lua_State *L, const blimp_recording *recording, double rate);
 
 /* terminal.c. Safe in a signal handler. */
 void restore_terminal(void);

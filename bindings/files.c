@@ -1,5 +1,7 @@
 /* blimp.read and blimp.write, and the open sound files that commands pass to render and stream. */
 #include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
 
 #include "bindings.h"
 #include "core/error.h"
@@ -110,6 +112,19 @@ static int write_text(lua_State *L) {
   return 0;
 }
 
+/* Fails as writing a sound file there would, but leaves nothing. For before a long job. */
+static int check_writable(lua_State *L) {
+  const char *path = check_text(L, 1, "path");
+  blimp_output output;
+  blimp_sound_info info = {.channels = 1, .rate = 48000, .format = BLIMP_DEFAULT_FORMAT};
+  struct stat status;
+  if (strcmp(path, "-") == 0 || (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))) return 0;
+  bool ok = blimp_output_open(&output, path) && blimp_choose_container(path, output.direct, &info);
+  blimp_output_abandon(&output);
+  check_engine(L, ok);
+  return 0;
+}
+
 /* The buffer; or nil, a message and the line at fault. */
 static int parse_samples(lua_State *L) {
   size_t size, line;
@@ -179,8 +194,6 @@ const object_type reader_type = {
     .methods = (const luaL_Reg[]){{"info", info}, {"convert_fuma", convert_fuma}, {0}},
     .release = release,
     .describe = describe};
-const luaL_Reg file_core[] = {{"open_sound", open_sound},
-                              {"parse_samples", parse_samples},
-                              {"unpack_samples", unpack_samples},
-                              {"write_file", write_text},
-                              {0}};
+const luaL_Reg file_core[] = {{"open_sound", open_sound},         {"parse_samples", parse_samples},
+                              {"unpack_samples", unpack_samples}, {"write_file", write_text},
+                              {"check_writable", check_writable}, {0}};

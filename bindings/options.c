@@ -106,7 +106,7 @@ static void store(lua_State *L, const option *entry, const char *what) {
   if (!entry->value && !entry->text) lua_pop(L, 1);
 }
 
-static double default_rate(lua_State *L) {
+double default_rate(lua_State *L) {
   lua_getfield(L, LUA_REGISTRYINDEX, "blimp.module");
   lua_pushliteral(L, "rate");
   lua_rawget(L, -2);

@@ -29,6 +29,9 @@ void read_options(lua_State *L, int index, const char *within, const option *opt
 /* An argument, by the name and range of an entry. */
 double check_in_range(lua_State *L, int index, option entry);
 
+/* blimp.rate. */
+double default_rate(lua_State *L);
+
 /* Whether a number option, whose default was NAN, was given. */
 bool given(double value);
 

@@ -16,7 +16,7 @@ static blimp_stream *self_of(lua_State *L) {
   return check_object(L, 1, &stream_type, "self")->resource;
 }
 
-static const char *check_device(lua_State *L, int index, const char *what) {
+const char *check_device(lua_State *L, int index, const char *what) {
   if (!index) return NULL;
   if (lua_type(L, index) != LUA_TNUMBER) return check_text(L, index, what);
   return lua_pushfstring(L, "%d", (int)check_count(L, index, what, 1, BLIMP_MAX_DEVICES));
@@ -34,6 +34,7 @@ static int copy_if_buffer(lua_State *L, int index) {
 
 int bind_stream(lua_State *L) {
   blimp_stream_options options = {.block = 256};
+  blimp_recording_options recording = {.format = BLIMP_DEFAULT_FORMAT};
   int chain = 0, input = 0, device = 0, input_device = 0;
   bool verbose = false;
   read_options(L, 1, NULL,
@@ -42,6 +43,7 @@ int bind_stream(lua_State *L) {
                           {"device", .value = &device},
                           {"input_device", .value = &input_device},
                           {"sink", .text = &options.sink},
+                          {"record", .text = &recording.path},
                           {"channels", .count = &options.channels, RANGE_CHANNELS},
                           {"outputs", .count = &options.outputs, RANGE_CHANNELS},
                           {"block", .count = &options.block, RANGE_LIVE_BLOCK},
@@ -54,8 +56,9 @@ int bind_stream(lua_State *L) {
   options.duplex =
       input && lua_type(L, input) == LUA_TSTRING && strcmp(lua_tostring(L, input), "device") == 0;
   if (options.sink && (input || input_device)) raise_error(L, "give 'sink' or an input, not both");
-  if (!options.duplex && !options.sink && (options.channels || input_device))
-    raise_error(L, "'channels' and 'input_device' are for input = \"device\"");
+  if (recording.path) options.recording = &recording;
+  if (!options.duplex && !options.sink && !recording.path && (options.channels || input_device))
+    raise_error(L, "'channels' and 'input_device' are for input = \"device\", or 'record'");
   object *reader =
              input && !options.duplex ? push_reader(L, copy_if_buffer(L, input), "input") : NULL,
          *result = new_object(L, &stream_type);
@@ -162,6 +165,11 @@ static int stats(lua_State *L) {
   set_number(L, "position", now.position);
   set_flag(L, "playing", now.playing);
   set_flag(L, "muted", now.muted);
+  const blimp_recording *recording = blimp_stream_recording(self_of(L));
+  if (!recording->frames) return 1;
+  lua_newtable(L);
+  set_recording(L, recording, now.rate);
+  lua_setfield(L, -2, "recording");
   return 1;
 }
 

@@ -88,30 +88,13 @@ local function db(ratio)
   return math.floor(1000 * math.log(ratio, 10) + 0.5) / 100
 end
 
--- ISO 3382's T30, from 350 Hz to 1.4 kHz.
+-- ISO 3382's T30 at middle frequencies: the mean of the octaves of 500 Hz and 1 kHz.
 local function measure_t30(response)
-  local function edge(frequency, highpass)
-    return blimp.filter {
-      system = blimp.analog {
-        type = "butterworth",
-        order = 4,
-        frequency = frequency,
-        highpass = highpass,
-      },
-    }
+  local sum = 0
+  for _, band in ipairs(blimp.analyze {ir = response}) do
+    if band.frequency == 500 or band.frequency == 1000 then sum = sum + (band.t30 or band.t20) end
   end
-  local band = blimp.chain {edge(350, true), edge(1400)}:process(response:channel(1))
-  local step, total = math.ceil(blimp.rate / 500), energy(band)
-  local left, n, x, y, xx, xy = total, 0, 0, 0, 0, 0
-  for first = 1, band:frames() - step, step do
-    local level = 10 * math.log(left / total, 10)
-    if level < -35 then break end
-    if level <= -5 then
-      n, x, y, xx, xy = n + 1, x + first, y + level, xx + first ^ 2, xy + first * level
-    end
-    left = left - energy(band:slice(first, first + step - 1))
-  end
-  return math.floor(-60000 * (n * xx - x * x) / (n * xy - x * y) / blimp.rate + 0.5) / 1000
+  return math.floor(500 * sum + 0.5) / 1000
 end
 
 local function hear(scene, source, sound)

@@ -36,6 +36,50 @@ function arguments.tell(format, ...)
   io.stderr:write("blimp: ", format:format(...), "\n")
 end
 
+---What makes a flag with the range and default of the option of its name.
+---@param rules OptionRule[]
+---@return fun(name: string, value: string, text: string): Flag
+function arguments.from_rules(rules)
+  local named = {}
+  for _, rule in ipairs(rules) do
+    named[rule[1]:gsub("_", "-")] = rule
+  end
+  return function(name, value, text)
+    local rule = named[name]
+    local flag = {name, value = value, low = rule.low, high = rule.high, whole = rule.whole}
+    flag.help = type(rule.default) == "number" and ("%s (default %g)"):format(text, rule.default)
+      or text
+    flag.choices = rule.choices
+    return flag
+  end
+end
+
+---@param name string of the flag
+---@param list string?
+---@return integer[]?
+function arguments.numbers(name, list)
+  if list and not (list .. ","):gsub("[1-9]%d?%d?%d?,", ""):find("^$") then
+    arguments.misuse("--%s takes numbers, as 1,2", name)
+  end
+  local numbers = {}
+  for number in (list or ""):gmatch("%d+") do
+    numbers[#numbers + 1] = tonumber(number)
+  end
+  return list and numbers
+end
+
+---@param output string
+---@param inputs table<integer, string> which may have gaps
+function arguments.check_output(output, inputs)
+  local stat = require("blimp.core").stat
+  local existing = stat(output)
+  for _, input in pairs(existing and existing.kind == "file" and inputs or {}) do
+    if (stat(input) or {}).identity == existing.identity then
+      arguments.misuse("'%s' is read too, and would be lost", output)
+    end
+  end
+end
+
 ---@param name string
 ---@param command Command
 ---@return string

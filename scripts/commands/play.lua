@@ -60,19 +60,6 @@ local function take_input(operands, flags)
   return ok and table.remove(operands) and sound or nil
 end
 
----@param list string?
----@return integer[]?
-local function read_picks(list)
-  if list and not (list .. ","):gsub("[1-9]%d?%d?%d?,", ""):find("^$") then
-    arguments.misuse("--channels takes numbers, as 1,2")
-  end
-  local picks = {}
-  for number in (list or ""):gmatch("%d+") do
-    picks[#picks + 1] = tonumber(number)
-  end
-  return list and picks
-end
-
 ---A response dies away, and music goes on.
 ---@param path string
 ---@return boolean
@@ -227,7 +214,7 @@ end
 ---@param operands string[]
 ---@param flags table<string, any>
 function play.run(operands, flags)
-  flags.picks = read_picks(flags.channels)
+  flags.picks = arguments.numbers("channels", flags.channels)
   local last = operands[#operands]
   local sound = take_input(operands, flags)
   if #operands > 9 then arguments.misuse("there are keys for at most 9 configurations") end

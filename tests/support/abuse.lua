@@ -1,6 +1,5 @@
 -- abuse.lua SEED ROUNDS: calls every function and method with arguments spoilt at random. Errors
--- are
--- welcome; a crash, a hang or a sanitizer's report is not. It runs in a scratch folder.
+-- are welcome; a crash, a hang or a sanitizer's report is not. It runs in a scratch folder.
 local blimp = require "blimp"
 local core = require "blimp.core"
 local specimens = require "support.specimens"
@@ -127,7 +126,7 @@ end
 
 for index, specimen in ipairs(specimens) do
   local valid = {specimen.arguments()}
-  for round = 1, rounds do
+  for round = 1, specimen.unspoilt and 1 or rounds do
     math.randomseed(seed, index * 1000000 + round)
     local label = ("%s (specimen %d, round %d)"):format(specimen.name, index, round)
     local arguments = round % 8 == 1 and valid or spoil(valid, OPTIONS[specimen.name])

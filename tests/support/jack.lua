@@ -20,12 +20,13 @@ record() {
 }
 ]]
 
-function jack.shell(folder, commands, rate)
+function jack.shell(folder, commands, rate, period)
   files.write(folder .. "commands.sh", HELPERS .. commands)
   return files.shell(
-    ("cd %s; JACK_RATE=%d %s timeout 60 bash commands.sh"):format(
+    ("cd %s; JACK_RATE=%d JACK_PERIOD=%d %s timeout 60 bash commands.sh"):format(
       folder,
       rate or 48000,
+      period or 256,
       files.quote(WRAPPER)
     )
   )

@@ -11,6 +11,8 @@ local function for_each_processor(test, only_still)
     for index, specimen in ipairs(specimens) do
       local silent = specimen.name:find("^dev")
         or specimen.name == "stream"
+        or specimen.name == "record"
+        or specimen.fails
         or specimen.name == "experiment"
         or only_still and specimen.moves
       local function make()

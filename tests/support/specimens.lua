@@ -233,7 +233,10 @@ end
 
 add_moving("delay", function() return {samples = wobble(20)} end)
 add_moving("filter", function() return {system = lowpass(), frequency = wobble(900)} end)
-add_moving("binaural", function() return {hrtf = "head", sources = {{azimuth = wobble(40)}}} end)
+add_moving(
+  "binaural",
+  function() return {hrtf = "head", sources = {{azimuth = wobble(40)}}} end
+)
 add_moving("matrix", function() return {rows = {{wobble(1), 2}, {3, 4}}} end)
 add_moving(
   "sphere",
@@ -256,6 +259,24 @@ add_moving(
     }
   end
 )
+
+add("analyze", function() return {ir = noise(2000):resample(2000)} end)
+add(
+  "correct",
+  function() return {measured = {noise(600):resample(800)}, target = {{50, 1}}, taps = 64} end
+)
+add("deconvolve", function()
+  local sweep = blimp.sweep {seconds = 0.05}:process(2500)
+  return {recording = sweep:slice(1, 3000), stimulus = sweep, report = true}
+end)
+
+-- A spoilt length could last for ever, so those that are spoilt have no device.
+add("record", function() return {play = noise(300), output = "recorded.wav", report = true} end)
+specimens[#specimens].unspoilt = true
+for _, name in ipairs {"record", "measure"} do
+  add(name, function() return {seconds = 0.01, device = "absent"} end)
+  specimens[#specimens].fails = true
+end
 
 add("devices", function() return {} end)
 add("device", function() return 1, {} end)

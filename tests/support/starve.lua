@@ -37,7 +37,7 @@ return function(failing, memory_used, change_folder)
     local arguments = {specimen.arguments()}
     local function make() return blimp[specimen.name](table.unpack(arguments)) end
     starve(specimen.name, make)
-    local object = make()
+    local object = not specimen.fails and make()
     for _, name in ipairs(specimens.methods_of(object)) do
       local given, label = specimens.arguments_for(object, name), specimen.name .. ":" .. name
       if name == "process" or name == "set" or not seen[label] then
