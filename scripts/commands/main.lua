@@ -4,7 +4,20 @@ local core = require "blimp.core"
 
 local main = {}
 
-local COMMANDS = {"apply", "play", "plot", "export", "info", "fit", "experiment", "devices"}
+local COMMANDS = {
+  "apply",
+  "play",
+  "plot",
+  "export",
+  "info",
+  "record",
+  "measure",
+  "analyze",
+  "correct",
+  "fit",
+  "experiment",
+  "devices",
+}
 
 local ADVICE = [[
 blimp: that IS a configuration, which does nothing by itself. To use it:

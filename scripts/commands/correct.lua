@@ -1,0 +1,126 @@
+local blimp = require "blimp"
+local core = require "blimp.core"
+local arguments = require "blimp.commands.arguments"
+local correction = require "blimp.correct"
+
+local flag = arguments.from_rules(correction.RULES)
+
+---@type Command
+local correct = {
+  operands = "MEASURED... OUT.wav",
+  summary = "a FIR that brings responses or curves to a target",
+  least = 2,
+  most = math.huge,
+  flags = {
+    flag("target", "CURVE", "a file of frequencies and levels (default: flat)"),
+    flag("from", "HZ", "default: where the loudspeaker begins"),
+    flag("to", "HZ", "default: where it ends"),
+    flag("max-boost", "DB", "the most that a dip is raised"),
+    flag("cycles", "N", "of each frequency that are heard, about the peak"),
+    flag("phase", "NAME", "of the FIR"),
+    flag("taps", "N", "default: 12 periods of the lowest frequency"),
+    flag("channel", "N", "of MEASURED (default: a FIR for each)"),
+    flag("column", "NAME", "of a curve's file that holds the level"),
+    flag("rate", "HZ", "of the FIR (default: the first response's, or 48000)"),
+    {"plot", value = "FILE.png", help = "draw it before and after"},
+    {"overwrite", help = "replace an OUT that looks like one more measurement"},
+  },
+}
+
+---@param channel table
+---@param title string?
+---@return table[] panels
+local function panels_of(channel, title)
+  local low, high =
+    math.max(channel.from / 4, 10), math.min(channel.to * 4, channel.frequency[#channel.frequency])
+  local top, target = -math.huge, {}
+  for i, frequency in ipairs(channel.frequency) do
+    local inside = frequency >= channel.from and frequency <= channel.to
+    target[i] = inside and channel.target[i] or 0 / 0
+    if frequency >= low and frequency <= high then
+      top = math.max(top, channel.measured[i], channel.corrected[i])
+    end
+  end
+  local x = channel.frequency
+  return {
+    title = title,
+    xrange = {low, high},
+    yrange = {top - 45, top + 5},
+    ylabel = "Magnitude (dB)",
+    series = {
+      {x = x, y = channel.measured, label = "before", color = 2},
+      {x = x, y = channel.corrected, label = "after", color = 1},
+      {x = x, y = target, label = "target", style = "dashed", color = 7},
+    },
+  }, {
+    xrange = {low, high},
+    ylabel = "Correction (dB)",
+    series = {{x = x, y = channel.gain, color = 3}},
+  }
+end
+
+---Whether OUT is like the first MEASURED, as it is when a pattern names them all and OUT is
+---forgotten.
+---@param first string
+---@param output string
+---@return boolean
+local function is_a_measurement(first, output)
+  local function shape(path)
+    local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
+    return ("%d %d"):format(sound:info().frames, sound:info().rate)
+  end
+  local read, theirs = pcall(shape, output)
+  return read and select(2, pcall(shape, first)) == theirs
+end
+
+---@param operands string[]
+---@param flags table<string, any>
+function correct.run(operands, flags)
+  local output, figure, panels = table.remove(operands), flags.plot, {}
+  arguments.check_output(output, operands)
+  if not flags.overwrite and is_a_measurement(operands[1], output) then
+    arguments.misuse(
+      "'%s' looks like a measurement, which would be lost. Put the FIR's name last, or give "
+        .. "--overwrite",
+      output
+    )
+  end
+  core.check_writable(output)
+  flags.measured, flags.plot, flags.overwrite = operands, nil, nil
+  local result = blimp.correct(flags)
+  local lines, several = {}, result.channels[2]
+  for i, channel in ipairs(result.channels) do
+    lines[#lines + 1] = several and "channel " .. i or nil
+    lines[#lines + 1] = ("range      %.0f to %.0f Hz"):format(channel.from, channel.to)
+    lines[#lines + 1] = ("error      %.2f dB rms before, %.2f dB after"):format(
+      channel.before,
+      channel.after
+    )
+    panels[2 * i - 1], panels[2 * i] = panels_of(channel, several and "Channel " .. i)
+  end
+  require("blimp.commands.configuration").warn_of_clipped(blimp.write(output, result.ir))
+  lines[#lines + 1] = ("length     %d taps at %.10g Hz%s"):format(
+    result.ir:frames(),
+    result.ir:rate(),
+    result.latency > 0
+        and (", which delay by %.1f ms"):format(1000 * result.latency / result.ir:rate())
+      or ""
+  )
+  local headroom = math.ceil(result.peak_gain - 0.05)
+  lines[#lines + 1] = ("peak gain  %+.1f dB%s"):format(
+    result.peak_gain,
+    headroom > 0 and (": use it with --db -%d"):format(headroom) or ""
+  )
+  if output ~= "-" then print(table.concat(lines, "\n")) end
+  if figure then
+    blimp.plot {
+      output = figure,
+      panels = {table.unpack(panels, 1, math.min(#panels, 16))},
+      width = 18,
+      xscale = "log",
+      xlabel = "Frequency (Hz)",
+    }
+  end
+end
+
+return correct
