@@ -74,6 +74,7 @@ end
 local function each_cell(map, visit)
   for row, values in ipairs(map.z) do
     local y = map.y[1] + (map.y[2] - map.y[1]) * (row - 1) / (#map.z - 1)
+    if map.logarithmic then y = map.y[1] * (map.y[2] / map.y[1]) ^ ((row - 1) / (#map.z - 1)) end
     for column, z in ipairs(values) do
       visit(
         map.x[1] + (map.x[2] - map.x[1]) * (column - 1) / (#values - 1),
@@ -106,6 +107,23 @@ end
 
 ---@alias Emit fun(format: string, ...: any) adds a line to the script
 
+---An image needs even pixels, so its logarithmic axis is a linear one of the exponents.
+---@param emit Emit
+---@param range number[]
+local function set_exponent_axis(emit, range)
+  local low, high, tics = math.log(range[1], 10), math.log(range[2], 10), {}
+  for decade = math.floor(math.min(low, high)), math.max(low, high) do
+    for digit = 1, 9 do
+      local value = digit * 10.0 ^ decade
+      local text = value >= 1000 and value < 1e6 and ("%gk"):format(value / 1000) or numeral(value)
+      local is_named = digit == 1 or math.abs(high - low) < 1.5 and (digit == 2 or digit == 5)
+      local place = numeral(math.log(value, 10))
+      tics[#tics + 1] = is_named and ("'%s' %s"):format(text, place) or ("'' %s 1"):format(place)
+    end
+  end
+  emit("set yrange [%s:%s]; set ytics (%s)", numeral(low), numeral(high), table.concat(tics, ", "))
+end
+
 ---@param emit Emit
 ---@param panel PlotPanel
 ---@param axis "x"|"y"
@@ -114,6 +132,9 @@ local function set_axis(emit, panel, axis)
   local label = panel[axis .. "label"]
     or panel.pole_zero and (axis == "x" and "Real part" or "Imaginary part")
   if label then emit("set %slabel %s", axis, quoted(label)) end
+  if axis == "y" and panel.heatmap and panel.heatmap.logarithmic then
+    return set_exponent_axis(emit, range)
+  end
   if range then emit("set %srange [%s:%s]", axis, numeral(range[1]), numeral(range[2])) end
   if panel[axis .. "scale"] ~= "log" then return end
   emit("set logscale %s; set grid m%stics; set format %s '%%g'", axis, axis, axis)
@@ -127,7 +148,12 @@ end
 ---@return string its part of the plot command
 local function add_heatmap(emit, map)
   emit("$map << END")
-  each_cell(map, function(x, y, z) emit("%s %s %s", numeral(x), numeral(y), numeral(z)) end)
+  each_cell(
+    map,
+    function(x, y, z)
+      emit("%s %s %s", numeral(x), numeral(map.logarithmic and math.log(y, 10) or y), numeral(z))
+    end
+  )
   emit("END")
   local stops = {}
   for i = 1, #RAMP do

@@ -187,8 +187,12 @@ local function complete_panel(panel)
   if not (panel.series[1] or panel.heatmap) then
     errors.fail("there is nothing to plot: give 'series', 'heatmap', 'poles' or 'zeros'")
   end
-  if panel.heatmap and (panel.xscale == "log" or panel.yscale == "log") then
-    errors.fail("a heat map's axes are linear")
+  if panel.heatmap and (panel.xscale == "log" or panel.yscale == "log" and panel.series[1]) then
+    errors.fail("a heat map's x axis is linear, and with 'series' its y axis too")
+  end
+  if panel.heatmap and panel.yscale == "log" then
+    check_range(panel.heatmap.y, "heatmap.y", "log")
+    panel.heatmap.logarithmic = true
   end
   check_range(panel.xrange, "xrange", panel.xscale)
   check_range(panel.yrange, "yrange", panel.yscale)

@@ -1,159 +1,226 @@
 local blimp = require "blimp"
+local core = require "blimp.core"
 local arguments = require "blimp.commands.arguments"
 local configuration = require "blimp.commands.configuration"
+local curves = require "blimp.curves"
+local panels = require "blimp.commands.plot_panels"
 local paths = require "blimp.paths"
 
-local MOST_PATHS, DEPTH_DB = 8, 90
-local PANEL_SHAPE = 3.3 -- its width over its height
+local MOST_PATHS, POINTS, USUAL_SMOOTHING = 8, 1200, 1 / 6
+local NAMES = "magnitude, phase, impulse, delay, envelope, spectrogram"
 
 ---@type Command
 local plot = {
-  operands = "CONFIG OUT.png",
-  summary = "magnitude, phase and impulse response",
+  operands = "CONFIG... OUT.png",
+  summary = "magnitude, and phase or decay, as suits the response",
   least = 2,
-  most = 2,
+  most = MOST_PATHS + 1,
   flags = configuration.flags {
     configuration.RATE,
+    {"panels", value = "LIST", help = "any of: " .. NAMES},
+    {
+      "smooth",
+      value = "OCTAVES",
+      low = 0,
+      high = 2,
+      help = "the curves (default: 1/6 for a room)",
+    },
+    {"keep-delay", help = "leave the bulk delay in the phase and group delay"},
+    {"sum", help = "of each input's outputs too (default: if they are a crossover's ways)"},
     {"data", value = "FILE.csv", help = "write the numbers too"},
   },
 }
 
 ---The first few paths that carry sound.
 ---@param processor Processor
----@return {input: integer, output: integer, impulse: Buffer}[]
-local function sounding_paths(processor)
-  local found = {}
+---@param most integer
+---@return (Trace|{input: integer, output: integer})[]
+local function sounding_paths(processor, most)
+  local found, rate = {}, processor:rate()
+  local frequencies = blimp.logspace(math.min(10, rate / 100), rate / 2, POINTS)
   for input = 1, math.max(processor:inputs(), 1) do
     local impulse = processor:impulse(nil, input)
     for output = 1, processor:outputs() do
-      if impulse:peak(output) > 0 and #found == MOST_PATHS then
-        arguments.tell("showing the first %d paths", MOST_PATHS)
+      if impulse:peak(output) > 0 and #found == most then
+        arguments.tell("showing the first %d path(s)", most)
         return found
       end
-      if impulse:peak(output) > 0 then
-        found[#found + 1] = {input = input, output = output, impulse = impulse:channel(output)}
-      end
+      local usual
+      found[#found + 1] = impulse:peak(output) > 0
+          and {
+            input = input,
+            output = output,
+            impulse = impulse:channel(output),
+            latency = processor:latency(),
+            frequencies = frequencies,
+            spectrum = function(wanted)
+              if wanted ~= frequencies then return processor:response(wanted, output, input) end
+              usual = usual or processor:response(wanted, output, input)
+              return usual
+            end,
+          }
+        or nil
     end
   end
   return found[1] and found or error("the configuration is silent", 0)
 end
 
----The part of a response that shows on a linear scale.
----@param impulse Buffer
----@return integer frames
-local function visible_length(impulse)
-  local frames = impulse:frames()
-  while frames > 64 and impulse:slice(frames * 3 // 4):peak() < 1e-3 * impulse:peak() do
-    frames = frames * 3 // 4
+---Whether it has a room's dense peaks and dips, over an octave or more of where it is loud.
+---@param trace Trace
+---@return boolean
+local function is_reverberant(trace)
+  if trace.impulse:frames() < 0.05 * trace.impulse:rate() then return false end
+  local raw, smooth, rough = panels.levels(trace, 0), panels.levels(trace, USUAL_SMOOTHING), 0
+  local faintest = math.max(table.unpack(smooth)) - 40
+  for k = 2, POINTS - 1 do
+    local bend = math.abs(raw[k - 1] - 2 * raw[k] + raw[k + 1])
+    if smooth[k] > faintest and bend > 1 then rough = rough + 1 end
   end
-  return math.max(frames, 16)
+  return rough > POINTS / 12
 end
 
----Breaks the line where the phase wraps.
----@param frequencies number[]
----@param phases number[]
----@return PlotSeries
-local function wrapped(frequencies, phases)
-  local series = {x = {}, y = {}}
-  for k, phase in ipairs(phases) do
-    if math.abs(phase - (phases[k - 1] or phase)) > 180 then
-      series.x[#series.x + 1], series.y[#series.y + 1] = frequencies[k], 0 / 0
-    end
-    series.x[#series.x + 1], series.y[#series.y + 1] = frequencies[k], phase
-  end
-  return series
-end
-
----A scene from above; nothing for any other processor.
----@param facts table its info
----@return table? panel
-local function plan_of(facts)
-  if not facts.microphones then return nil end
-  local series, low, high = {}, {math.huge, math.huge}, {-math.huge, -math.huge}
-  ---@param label string
-  ---@param points number[][]
-  ---@param style string
-  local function add(label, points, style)
-    local line = {x = {}, y = {}, label = label, style = style}
-    for i, point in ipairs(points) do
-      line.x[i], line.y[i] = point[1], point[2]
-      for axis = 1, 2 do
-        low[axis], high[axis] = math.min(low[axis], point[axis]), math.max(high[axis], point[axis])
+---Whether each is by far the loudest somewhere, as a crossover's ways are.
+---@param ways Trace[]
+---@return boolean
+local function share_the_band(ways)
+  local leaders, count = {}, 0
+  for k = 1, POINTS do
+    local levels = curves.map(ways, function(way) return panels.levels(way, 0)[k] end)
+    local sorted = {table.unpack(levels)}
+    table.sort(sorted)
+    for i, level in ipairs(levels) do
+      if not leaders[i] and level > sorted[#ways - 1] + 15 and level > -40 then
+        leaders[i], count = true, count + 1
       end
     end
-    series[#series + 1] = line
   end
-  local size = facts.size
-  if size then add("walls", {{0, 0}, {size[1], 0}, size, {0, size[2]}, {0, 0}}, "line") end
-  add("microphones", facts.microphones, "points")
-  for i, source in ipairs(#facts.sources <= MOST_PATHS and facts.sources or {}) do
-    add("source " .. i, {source}, "points")
+  return count == #ways
+end
+
+---@param ways Trace[]
+---@return Trace
+local function sum_of(ways)
+  local first, impulse = ways[1], ways[1].impulse:slice()
+  for i = 2, #ways do
+    impulse:mix(ways[i].impulse)
   end
-  if #facts.sources > MOST_PATHS then add("sources", facts.sources, "points") end
-  -- So that a metre is about as long either way.
-  local half = 0.55 * math.max((high[1] - low[1]) / PANEL_SHAPE, high[2] - low[2], 1)
-  local x, y = (low[1] + high[1]) / 2, (low[2] + high[2]) / 2
-  return {title = "Plan", series = series, xlabel = "x (m)", ylabel = "y (m)",
-    xrange = {x - PANEL_SHAPE * half, x + PANEL_SHAPE * half}, yrange = {y - half, y + half}}
+  local function spectrum(frequencies)
+    local sum = {re = {}, im = {}, db = {}, phase = {}}
+    for _, way in ipairs(ways) do
+      local response = way.spectrum(frequencies)
+      for k = 1, #frequencies do
+        local re, im = (sum.re[k] or 0) + response.re[k], (sum.im[k] or 0) + response.im[k]
+        sum.re[k], sum.im[k] = re, im
+        sum.db[k], sum.phase[k] = curves.db(re * re + im * im), math.deg(math.atan(im, re))
+      end
+    end
+    return sum
+  end
+  return {
+    input = first.input,
+    impulse = impulse,
+    latency = first.latency,
+    frequencies = first.frequencies,
+    spectrum = spectrum,
+    is_sum = true,
+  }
+end
+
+---@param traces Trace[] is added to
+---@param always boolean? or only where an input's paths are a crossover's ways
+local function add_sums(traces, always)
+  local groups = {}
+  for i, trace in ipairs(traces) do
+    if i == 1 or trace.input ~= traces[i - 1].input then groups[#groups + 1] = {} end
+    table.insert(groups[#groups], trace)
+  end
+  for _, ways in ipairs(groups) do
+    local sum = ways[2] and (always or share_the_band(ways)) and sum_of(ways)
+    traces[#traces + 1] = sum and sum.impulse:peak() > 0 and sum or nil
+  end
+end
+
+---@param path string
+---@param flags table<string, any>
+---@return Processor
+local function load(path, flags)
+  local loaded, result = pcall(configuration.load, path, flags, flags.rate)
+  if loaded then return result end
+  if not tostring(result):find("'smoothing' does not apply") then error(result, 0) end
+  flags.smooth, flags.smoothing = flags.smooth or flags.smoothing, nil
+  return load(path, flags)
+end
+
+---@param processor Processor
+---@param name string? of the CONFIG, if there are several
+---@param most integer paths
+---@param flags table<string, any>
+---@return Trace[]
+---@return boolean reverberant
+local function traces_of(processor, name, most, flags)
+  local traces, delay = sounding_paths(processor, most), math.huge
+  local reverberant = is_reverberant(traces[1])
+  for _, trace in ipairs(traces) do
+    local own = reverberant and select(2, core.arrival(trace.impulse))
+      or core.bulk_delay(trace.impulse)
+    delay = math.min(delay, own - trace.latency)
+  end
+  if flags.sum or not reverberant then add_sums(traces, flags.sum) end
+  for _, trace in ipairs(traces) do
+    local route = ("in %d, %s"):format(
+      trace.input,
+      trace.is_sum and "sum" or "out " .. trace.output
+    )
+    trace.label = traces[2] and (name and name .. ": " or "") .. route or name
+    trace.delay = (flags.keep_delay or delay < 2) and 0 or delay
+    trace.reverberant = reverberant
+    trace.smoothing = flags.smooth or reverberant and USUAL_SMOOTHING or 0
+  end
+  return traces, reverberant
+end
+
+---@param traces Trace[]
+---@param wanted string? their names
+---@param reverberant boolean
+---@return table[]
+local function panels_for(traces, wanted, reverberant)
+  local usual = reverberant and "magnitude,impulse,envelope,spectrogram"
+    or "magnitude,phase,impulse,delay"
+  local made = {}
+  for name in (wanted or usual):gmatch("[^, ]+") do
+    if not (" " .. NAMES .. ","):find(" " .. name .. ",", 1, true) then
+      arguments.misuse("--panels takes any of %s; not '%s'", NAMES, name)
+    end
+    local panel, spread = panels[name](traces)
+    made[#made + 1] = (wanted or not spread or spread > 0.01) and panel or nil
+  end
+  return made
 end
 
 ---@param operands string[]
 ---@param flags table<string, any>
 function plot.run(operands, flags)
-  local processor = configuration.load(operands[1], flags, flags.rate)
-  local frequencies =
-    blimp.logspace(math.min(10, processor:rate() / 100), processor:rate() / 2, 1200)
-  local levels, phases, impulses, high, low = {}, {}, {}, -math.huge, math.huge
-  local found, longest = sounding_paths(processor), 0
-  for i, path in ipairs(found) do
-    local response = processor:response(frequencies, path.output, path.input)
-    levels[i] = {
-      x = frequencies,
-      y = response.db,
-      label = found[2] and ("in %d, out %d"):format(path.input, path.output) or nil,
-    }
-    phases[i] = wrapped(frequencies, response.phase)
-    local frames = visible_length(path.impulse)
-    longest = math.max(longest, frames)
-    impulses[i] = {
-      buffer = path.impulse:slice(1, frames),
-      origin = processor:latency(),
-      unit = "ms",
-      style = frames <= 64 and "stem" or nil,
-    }
-    high, low = math.max(high, table.unpack(response.db)), math.min(low, table.unpack(response.db))
+  local output, traces, names, reverberant, plan = table.remove(operands), {}, {}, false, nil
+  for i, path in ipairs(operands) do
+    names[i] = paths.name(path)
+    for _, other in ipairs(operands) do
+      if other ~= path and paths.name(other) == names[i] then names[i] = path end
+    end
+    local processor = load(path, flags)
+    local own, rings =
+      traces_of(processor, operands[2] and names[i], MOST_PATHS // #operands, flags)
+    table.move(own, 1, #own, #traces + 1, traces)
+    reverberant = reverberant or rings
+    plan = plan or require "blimp.commands.plot_plan"(processor:info())
   end
-  local function milliseconds(frame)
-    return 1000 * (frame - processor:latency()) / processor:rate()
-  end
+  local figure = panels_for(traces, flags.panels, reverberant)
+  figure[#figure + 1] = not flags.panels and plan or nil
   blimp.plot {
-    output = operands[2],
+    output = output,
     data = flags.data,
-    title = paths.name(operands[1]),
+    title = not names[2] and names[1] or nil,
     width = 18,
-    panels = {
-      {
-        series = levels,
-        xscale = "log",
-        xlabel = "Frequency (Hz)",
-        ylabel = "Magnitude (dB)",
-        yrange = high > -1e3 and {math.max(low, high - DEPTH_DB) - 3, high + 3} or nil,
-      },
-      {
-        series = phases,
-        xscale = "log",
-        xlabel = "Frequency (Hz)",
-        ylabel = "Phase (degrees)",
-        yrange = {-190, 190},
-      },
-      {
-        series = impulses,
-        xlabel = "Time (ms)",
-        ylabel = "Impulse response",
-        xrange = {milliseconds(-longest / 50), milliseconds(longest)},
-      }, -- the start clear of the axis
-      plan_of(processor:info()),
-    },
+    panels = figure,
   }
 end
 

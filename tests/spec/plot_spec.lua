@@ -117,4 +117,71 @@ describe("blimp plot", function()
       1e-9
     )
   end)
+
+  -- Each panel's series, as lists of {x, y}, and the figure's text.
+  local function plotted(...)
+    local output, words, panels = files.folder() .. "f.svg", {...}, {}
+    table.move({output, "--data", output .. ".csv"}, 1, 3, #words + 1, words)
+    local result = files.blimp("plot", table.unpack(words))
+    assert.are.equal(0, result.status, result.err)
+    for line in files.read(output .. ".csv"):gmatch("\n([^\n]+)") do
+      local panel, name, x, y = line:match('^([^,]*),"?(.-)"?,([^,]*),([^,]*),[^,]*$')
+      if panel ~= (panels[#panels] or {}).title then panels[#panels + 1] = {title = panel} end
+      panels[#panels][name] = panels[#panels][name] or {}
+      table.insert(panels[#panels][name], {tonumber(x), tonumber(y)})
+    end
+    return panels, svg_text(output)
+  end
+
+  it("removes the bulk delay, and gives the group delay, of several configurations", function()
+    local lowpass =
+      'blimp.filter {system = blimp.analog {num = {1}, den = {1e-3, 1}}, method = "sinc"}'
+    local late = files.new(
+      "late.lua",
+      ("return blimp.chain {blimp.delay {seconds = 0.1}, %s}"):format(lowpass)
+    )
+    local panels, text = plotted(late, files.new("soon.lua", "return " .. lowpass))
+    check.holds(text, "Less a delay of 100.00 ms; 0.00 ms")
+    for _, name in ipairs {"late.lua", "soon.lua"} do
+      for k = 1, 1100, 50 do
+        local turn = 2 * math.pi * panels[2][name][k][1] * 1e-3
+        check.near(-math.deg(math.atan(turn)), panels[2][name][k][2], 0.01)
+        check.near(1 / (1 + turn ^ 2), panels[4][name][k][2], 1e-3)
+      end
+    end
+    check.near(101, plotted(late, "--keep-delay", "--panels", "delay")[1]["1"][1][2], 0.01)
+  end)
+
+  it("adds up a crossover's ways, and not a head's ears", function()
+    local ways = files.new(
+      "ways.lua",
+      [[local function way(highpass) return blimp.filter {
+      system = blimp.analog {type = "linkwitz_riley", frequency = 900, highpass = highpass}} end
+      return blimp.chain {blimp.matrix {rows = {{1}, {1}}}, blimp.stack {way(false), way(true)}}]]
+    )
+    local sum = plotted(ways)[1]["in 1, sum"]
+    for k = 1, 1150 do
+      check.near(0, sum[k][2], 0.02)
+    end
+    local head =
+      files.new("head.lua", 'return blimp.sphere {mics = "head", source = {azimuth = 90}}')
+    assert.is_nil(plotted(head)[1]["in 1, sum"])
+  end)
+
+  it("shows a room by its smoothed magnitude, its decay and a spectrogram", function()
+    local fall = blimp.envelope {points = {{0, 0.1}, {1, 1e-4}}, shape = "exponential"}
+    local path, ir =
+      files.folder() .. "hall.wav", blimp.gain {gain = fall}:process(check.noise(48000))
+    blimp.write(path, ir)
+    local panels, text = plotted(path)
+    check.holds(text, "Smoothed over 1/6 octave", "Envelope and decay", "Frequency (Hz)")
+    assert.is_nil(text:find("Phase"))
+    for k = 900, 1200 do
+      check.near(check.db(ir:rms() * math.sqrt(48000)), panels[1]["1"][k][2], 1.5)
+    end
+    local decay = panels[3][text:match("T30 [01]%.[09]%d s")][301]
+    check.near(-60 * decay[1], decay[2], 0.5)
+    check.near(1000 * 2 ^ (-60 / 12), panels[4].dB[1][2], 1e-6)
+    check.holds(select(2, plotted(path, "--smoothing", "1/3")), "1/3 octave")
+  end)
 end)
