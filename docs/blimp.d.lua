@@ -624,7 +624,8 @@ function blimp.device(device, options) end
 ---@field device? string|integer # its number, or part of its name (default: the default output)
 ---@field input_device? string|integer # (default: `device`, or the default input)
 ---@field sink? string # in place of `input`: the name of a new [PipeWire output](live.md#a-system-equaliser)
----@field channels? integer # of the device's input, or the sink (default: the chain's inputs)
+---@field record? string # a file for the device's input, or the sink's, as `blimp.record` writes it. Playing then has no fade at its ends
+---@field channels? integer # of the device's input, or the sink (default: the chain's inputs; else 1)
 ---@field outputs? integer # the least to open, for chains swapped in later (default: the chain's)
 ---@field block? integer # frames of a callback, to 16384 (default: 256)
 ---@field verbose? boolean # shows what the sound systems print (default: false)
@@ -633,6 +634,96 @@ function blimp.device(device, options) end
 ---@param options StreamOptions
 ---@return Stream
 function blimp.stream(options) end
+
+---@class RecordOptions
+---@field seconds? number # (default: as long as `play`, or until Ctrl-C)
+---@field channels? integer # of the input (default: 1)
+---@field play? string|Buffer # played as it is, from the first frame; one channel goes to two outputs (default: silence)
+---@field output? string # a path, as for `blimp.write`
+---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: as for `blimp.write`)
+---@field device? string|integer # with `play`, the output; else the input (default: the default)
+---@field input_device? string|integer # (default: as for `blimp.stream`)
+---@field block? integer # frames of a callback (default: 256)
+---@field rate? number # (default: that of `play`, or `blimp.rate`)
+---@field report? boolean # returns the report after a buffer too, and gives no warning of xruns, clipping or silence (default: false)
+---@field verbose? boolean # shows what the sound systems print (default: false)
+
+---Records a device's input. With `output` it goes straight to disk, which keeps what came before Ctrl-C or
+---a full disk, and returns a report: `frames`, `seconds`, `peak`, `clipped`, `xruns` and `last_xrun`
+---(seconds). Otherwise it returns a buffer.
+---@param options? RecordOptions
+---@return Buffer|table
+function blimp.record(options) end
+
+---@class DeconvolveOptions
+---@field recording string|Buffer
+---@field stimulus string|Buffer # one signal, at the same rate
+---@field seconds? number # the response's length (default: by which the recording outlasts it)
+---@field calibration? string|table # the microphone's curve: a file, or `{{hz, db}, ...}`
+---@field report? boolean # also returns a report for each channel, and gives no warning (default: false)
+
+---The response that turned a stimulus into each channel of a recording. Its first frame is time zero, at
+---which both begin. A report has `delay` (seconds), `snr` (dB), a `problem` if it is no response to rely on,
+---and for an exponential sweep `distortion`: octaves, each with `frequency`, `db` and `in_noise`.
+---@param options DeconvolveOptions
+---@return Buffer
+function blimp.deconvolve(options) end
+
+---@class MeasureOptions
+---@field channels? integer[] # the outputs (default: {1})
+---@field inputs? integer[] # (default: {1})
+---@field db? number # the sweep's peak (default: -20)
+---@field from? number # Hz (default: 10)
+---@field to? number # Hz (default: half the rate, at most 24000)
+---@field sweep? number # its seconds, to 120 (default: 5)
+---@field seconds? number # of the response, to 30 (default: 2)
+---@field average? integer # sweeps for each output, to 64 (default: 1)
+---@field loopback? integer # the input that gives time zero
+---@field loopback_output? integer # the output that is wired to it (default: `loopback`)
+---@field calibration? string|table # as for `blimp.deconvolve`
+---@field device? string|integer # (default: the default output)
+---@field input_device? string|integer # (default: as for `blimp.stream`)
+---@field block? integer # frames of a callback (default: 1024)
+---@field rate? number # (default: the device's)
+---@field report? boolean # also returns those of `blimp.deconvolve`, each with its `output`, `input` and `peak` (default: false)
+---@field verbose? boolean # shows what the sound systems print (default: false)
+
+---Plays sweeps, and returns a response for each of `inputs`, output by output. Clipping, xruns and silence
+---are errors.
+---@param options? MeasureOptions
+---@return Buffer
+function blimp.measure(options) end
+
+---@class AnalyzeOptions
+---@field ir string|Buffer
+---@field channel? integer # (default: 1)
+---@field bands? "octave"|"third"|"none" # from 63 or 50 Hz; or one row for the whole spectrum (default: "octave")
+
+---For each band: its `frequency`; `edt`, `t20`, `t30` and `ts` in seconds; `c50`, `c80`, `drr` and `range` in
+---dB; and `d50`, a share. A figure that noise hides is absent.
+---@param options AnalyzeOptions
+---@return table[]
+function blimp.analyze(options) end
+
+---@class CorrectOptions
+---@field measured string|Buffer|table # a response, a curve's file, or a list of those
+---@field target? string|table # a curve's file, or `{{hz, db}, ...}` (default: flat)
+---@field from? number # Hz (default: where the loudspeaker begins)
+---@field to? number # Hz (default: where it ends)
+---@field max_boost? number # dB, to 40 (default: 6)
+---@field cycles? number # the window's width at half height, 3 to 1000 (default: 15)
+---@field phase? "minimum"|"linear" # (default: "minimum")
+---@field taps? integer # (default: the power of two that holds 12 periods of `from`)
+---@field channel? integer # of `measured` (default: each)
+---@field column? string|integer # as for `blimp.eq`
+---@field rate? number # (default: the first response's, or `blimp.rate`)
+
+---The result has the FIR as `ir`, its `latency` (samples) and `peak_gain` (dB), and `channels`. Each of those
+---has its range, `from` and `to`; its error `before` and `after`; and lists in dB over `frequency`: `measured`,
+---`corrected`, `target` and `gain`.
+---@param options CorrectOptions
+---@return table
+function blimp.correct(options) end
 
 ---@class Series
 ---@field y? number[] # NaN and infinity leave a gap
@@ -666,7 +757,7 @@ function blimp.stream(options) end
 ---@field xlabel? string
 ---@field ylabel? string
 ---@field xscale? "linear"|"log" # (default: "linear")
----@field yscale? "linear"|"log" # (default: "linear")
+---@field yscale? "linear"|"log" # a heat map's rows are then in a constant ratio (default: "linear")
 ---@field xrange? number[] # (default: the data's)
 ---@field yrange? number[] # (default: the data's)
 ---@field legend? boolean # it stands beside the data (default: true)
@@ -983,7 +1074,7 @@ function Stream:wait(seconds, control) end
 ---@return Stream
 function Stream:swap(chain, seconds) end
 
----`frames`, `elapsed`, `xruns`, `load` (of the period, 0 to 1), `peak`, `level` (the peak since last asked), `levels` (of each output), `position` (seconds into the input), `clipped`, `latency` (seconds), `playing` and `muted`
+---`frames`, `elapsed`, `xruns`, `load` (of the period, 0 to 1), `peak`, `level` (the peak since last asked), `levels` (of each output), `position` (seconds into the input), `clipped`, `latency` (seconds), `playing` and `muted`; once stopped, the report of its `recording`
 ---@return table
 function Stream:stats() end
 
