@@ -46,6 +46,10 @@ void place_warnings(lua_State *L) {
   lua_setfield(L, -2, "__gc");
   lua_setmetatable(L, -2);
   luaL_ref(L, LUA_REGISTRYINDEX);
+  place_warnings_in(L);
+}
+
+void place_warnings_in(lua_State *L) {
   blimp_place_warnings(find_user_position, main_thread(L));
 }
 

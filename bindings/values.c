@@ -168,6 +168,7 @@ void push_numbers(lua_State *L, const double *numbers, size_t count) {
 
 void push_complex(lua_State *L, double complex value) {
   push_numbers(L, (double[]){creal(value), cimag(value)}, 2);
+  luaL_setmetatable(L, COMPLEX_MARK);
 }
 
 void push_complexes(lua_State *L, const double complex *values, size_t count) {

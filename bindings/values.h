@@ -54,6 +54,8 @@ void call_library(lua_State *L, const char *module, const char *function, int ar
 /* As an integer where it is one, so that it prints as 48000. */
 void push_rate(lua_State *L, double rate);
 void push_numbers(lua_State *L, const double *numbers, size_t count);
+/* A state that has a metatable of this name gives it to each pair, to tell it from a list. */
+#define COMPLEX_MARK "blimp complex"
 void push_complex(lua_State *L, double complex value);
 void push_complexes(lua_State *L, const double complex *values, size_t count);
 

@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/numbers.h"
-#include "math/special.h"
+#include "math/gsl_errors.h"
 
 enum { POINTS_AN_OCTAVE = 384 };
 
@@ -57,19 +57,18 @@ blimp_curve blimp_curve_rounded(blimp_arena *arena, const blimp_curve *curve) {
     knots.octaves[i] = curve->octaves[from] + (i + 1 == count) - (i == 0);
     knots.levels[i] = curve->levels[from];
   }
-  blimp_gsl_quiet();
+  blimp_gsl_enter();
   gsl_interp *spline =
       blimp_arena_adopt(arena, gsl_interp_alloc(gsl_interp_steffen, count), free_spline);
-  if (!spline || gsl_interp_init(spline, knots.octaves, knots.levels, count)) {
+  if (!spline || gsl_interp_init(spline, knots.octaves, knots.levels, count))
     blimp_arena_fail(arena,
                      spline ? "the bands' frequencies must all differ" : "not enough memory");
-    return fine;
-  }
-  for (size_t i = 0; i < fine.count; i++) {
+  for (size_t i = 0; !arena->failed && i < fine.count; i++) {
     const double *from = &knots.octaves[i / STEPS + 1];
     fine.octaves[i] = from[0] + (from[1] - from[0]) * (double)(i % STEPS) / STEPS;
     fine.levels[i] = gsl_interp_eval(spline, knots.octaves, knots.levels, fine.octaves[i], NULL);
   }
+  blimp_gsl_leave();
   return fine;
 }
 

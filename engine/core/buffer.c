@@ -37,12 +37,13 @@ blimp_buffer *blimp_buffer_create(size_t channels, size_t frames, double rate) {
 }
 
 blimp_buffer *blimp_buffer_retain(blimp_buffer *buffer) {
-  buffer->references++;
+  __atomic_add_fetch(&buffer->references, 1, __ATOMIC_RELAXED);
   return buffer;
 }
 
 void blimp_buffer_release(blimp_buffer *buffer) {
-  if (buffer && --buffer->references == 0) blimp_arena_free(&buffer->arena);
+  if (buffer && __atomic_sub_fetch(&buffer->references, 1, __ATOMIC_ACQ_REL) == 0)
+    blimp_arena_free(&buffer->arena);
 }
 
 static void release_adopted(void *buffer) {

@@ -1,4 +1,5 @@
-/* Planar audio in memory. A buffer belongs to one thread at a time, never the audio thread. */
+/* Planar audio in memory. Threads may share a buffer that none of them changes; never the audio
+ * thread. */
 #ifndef BLIMP_CORE_BUFFER_H
 #define BLIMP_CORE_BUFFER_H
 

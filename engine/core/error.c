@@ -52,14 +52,27 @@ void blimp_place_warnings(blimp_place_finder *finder, void *context) {
   place_context = context;
 }
 
+static _Thread_local blimp_warning_sink warning_sink;
+
+blimp_warning_sink blimp_divert_warnings(blimp_warning_sink sink) {
+  blimp_warning_sink previous = warning_sink;
+  warning_sink = sink;
+  return previous;
+}
+
 void blimp_warn(const char *format, ...) {
   char text[BLIMP_ERROR_SIZE];
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  char place[BLIMP_ERROR_SIZE] = "";
-  if (place_finder) place_finder(place_context, place);
+  char placed[2 * BLIMP_ERROR_SIZE] = "";
+  if (place_finder) place_finder(place_context, placed);
+  snprintf(placed + strlen(placed), BLIMP_ERROR_SIZE, "%s", text);
+  if (warning_sink.take) {
+    warning_sink.take(warning_sink.context, placed);
+    return;
+  }
   const char *clear_status_line = isatty(STDERR_FILENO) ? "\r\033[K" : "";
-  fprintf(stderr, "%sblimp: warning: %s%s\n", clear_status_line, place, text);
+  fprintf(stderr, "%sblimp: warning: %s\n", clear_status_line, placed);
 }

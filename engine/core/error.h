@@ -18,6 +18,15 @@ void *blimp_fail_null(const char *format, ...) __attribute__((format(printf, 1, 
 /* Prints a line on standard error, about a result that is poorer than was asked for. */
 void blimp_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* Takes a thread's warnings in place of standard error. */
+typedef struct {
+  void (*take)(void *context, const char *text);
+  void *context;
+} blimp_warning_sink;
+
+/* For this thread. Zeroed, it is none. Returns the one before. */
+blimp_warning_sink blimp_divert_warnings(blimp_warning_sink sink);
+
 /* Writes what is to stand before a warning, such as the file and line of a script. */
 typedef void blimp_place_finder(void *context, char place[BLIMP_ERROR_SIZE]);
 

@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 
 #include "core/error.h"
+#include "core/job.h"
 
 enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGES_FROM = 4 << 20 };
 
@@ -19,7 +20,6 @@ typedef struct {
 } header;
 
 static atomic_size_t used;
-static atomic_size_t limit = SIZE_MAX;
 
 static header *header_of(void *memory) {
   return (header *)memory - 1;
@@ -39,7 +39,8 @@ void *blimp_alloc(size_t count, size_t size) {
   if (size && count > SIZE_MAX / 4 / size)
     return blimp_fail_null("not enough memory for %.0f MB", megabytes);
   size_t bytes = count * size;
-  if (atomic_load(&used) + bytes > atomic_load(&limit))
+  blimp_job *job = blimp_current_job();
+  if (job->limits_memory && atomic_load(&job->memory) + bytes > job->memory_limit)
     return blimp_fail_null("not enough memory: %.1f MB more would pass the limit", megabytes);
   char *origin = calloc(1, bytes + sizeof(header) + ALIGNMENT);
   if (!origin) return blimp_fail_null("not enough memory for %.1f MB", megabytes);
@@ -47,13 +48,19 @@ void *blimp_alloc(size_t count, size_t size) {
   memory += -(uintptr_t)memory % ALIGNMENT;
   *header_of(memory) = (header){.origin = origin, .bytes = bytes};
   atomic_fetch_add(&used, bytes);
+  if (job->limits_memory) atomic_fetch_add(&job->memory, bytes);
   prefer_huge_pages(memory, bytes);
   return memory;
 }
 
 void blimp_free(void *memory) {
   if (!memory) return;
-  atomic_fetch_sub(&used, header_of(memory)->bytes);
+  blimp_job *job = blimp_current_job();
+  size_t bytes = header_of(memory)->bytes;
+  atomic_fetch_sub(&used, bytes);
+  /* It may be another thread's, which was never counted here. */
+  if (job->limits_memory && bytes <= atomic_load(&job->memory))
+    atomic_fetch_sub(&job->memory, bytes);
   free(header_of(memory)->origin);
 }
 
@@ -62,7 +69,12 @@ size_t blimp_memory_used(void) {
 }
 
 size_t blimp_memory_set_limit(size_t bytes) {
-  return atomic_exchange(&limit, bytes);
+  blimp_job *job = blimp_current_job();
+  size_t previous = job->limits_memory ? job->memory_limit : SIZE_MAX;
+  job->limits_memory = bytes != SIZE_MAX;
+  job->memory_limit = bytes;
+  atomic_store(&job->memory, atomic_load(&used));
+  return previous;
 }
 
 void *blimp_arena_alloc(blimp_arena *arena, size_t count, size_t size) {

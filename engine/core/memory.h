@@ -11,7 +11,8 @@ void blimp_free(void *memory);
 
 size_t blimp_memory_used(void);
 
-/* Makes allocations fail once `bytes` are in use, and returns the previous limit. */
+/* Makes allocations by this thread and its helpers fail once they would bring what is now in use to
+ * `bytes`. Returns the previous limit. */
 size_t blimp_memory_set_limit(size_t bytes);
 
 /* Resources that end together. Start it zeroed. A failure sticks, so a constructor can take all

@@ -4,12 +4,14 @@
 #include <stdio.h>
 
 #include "core/error.h"
+#include "core/job.h"
 #include "core/threads.h"
 
 enum { FETCH, WORK, DELIVER, STAGES };
 
 typedef struct {
   const blimp_pipeline *pipeline;
+  blimp_job *limits;
   pthread_mutex_t lock;
   pthread_cond_t progress;
   uint64_t finished[STAGES], total;
@@ -58,19 +60,23 @@ static void run_stages(shared *state, int first, int second) {
   pthread_mutex_unlock(&state->lock);
 }
 
-static void *run_fetch(void *state) {
-  run_stages(state, FETCH, FETCH);
+static void *help(shared *state, int first, int second) {
+  blimp_job_join(state->limits);
+  run_stages(state, first, second);
+  blimp_job_leave();
   return NULL;
+}
+
+static void *run_fetch(void *state) {
+  return help(state, FETCH, FETCH);
 }
 
 static void *run_deliver(void *state) {
-  run_stages(state, DELIVER, DELIVER);
-  return NULL;
+  return help(state, DELIVER, DELIVER);
 }
 
 static void *run_both(void *state) {
-  run_stages(state, FETCH, DELIVER);
-  return NULL;
+  return help(state, FETCH, DELIVER);
 }
 
 bool blimp_pipeline_run(const blimp_pipeline *pipeline, bool threaded) {
@@ -82,6 +88,7 @@ bool blimp_pipeline_run(const blimp_pipeline *pipeline, bool threaded) {
     if (last) return true;
   }
   shared state = {.pipeline = pipeline,
+                  .limits = blimp_current_job(),
                   .lock = PTHREAD_MUTEX_INITIALIZER,
                   .total = UINT64_MAX,
                   .progress = PTHREAD_COND_INITIALIZER};

@@ -10,10 +10,8 @@
 #include <unistd.h>
 
 #include "core/error.h"
+#include "core/job.h"
 #include "core/numbers.h"
-
-static atomic_bool interruption;
-static _Atomic double time_limit, cpu_deadline, next_look;
 
 static size_t usable_processors(void) {
 #ifdef CPU_COUNT
@@ -46,6 +44,7 @@ bool blimp_thread_start(pthread_t *thread, void *(*function)(void *), void *argu
 typedef struct {
   bool (*job)(void *, size_t, size_t);
   void *context;
+  blimp_job *limits;
   size_t count;
   atomic_size_t next_index, next_worker;
   atomic_bool failed;
@@ -65,56 +64,27 @@ static void *take_jobs(void *argument) {
   return NULL;
 }
 
+static void *help(void *jobs) {
+  blimp_job_join(((shared_jobs *)jobs)->limits);
+  take_jobs(jobs);
+  blimp_job_leave();
+  return NULL;
+}
+
 bool blimp_parallel_for(size_t count, size_t workers, bool (*job)(void *, size_t, size_t),
                         void *context) {
-  shared_jobs jobs = {.job = job, .context = context, .count = count};
+  shared_jobs jobs = {
+      .job = job, .context = context, .limits = blimp_current_job(), .count = count};
   pthread_t threads[BLIMP_MAX_THREADS];
   size_t wanted = blimp_min(blimp_min(workers, count), BLIMP_MAX_THREADS), started = 0;
   /* A thread that does not start only makes the rest slower. */
-  while (started + 1 < wanted && blimp_thread_start(&threads[started], take_jobs, &jobs)) started++;
+  while (started + 1 < wanted && blimp_thread_start(&threads[started], help, &jobs)) started++;
   take_jobs(&jobs);
   while (started) pthread_join(threads[--started], NULL);
   return !atomic_load(&jobs.failed) || blimp_fail("%s", jobs.error);
 }
 
-static double read_clock(clockid_t clock) {
-  struct timespec now;
-  clock_gettime(clock, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-double blimp_now(void) {
-  return read_clock(CLOCK_MONOTONIC);
-}
-
 void blimp_sleep(double seconds) {
   double whole = floor(seconds);
   nanosleep(&(struct timespec){(time_t)whole, (long)((seconds - whole) * 1e9)}, NULL);
-}
-
-void blimp_set_interrupted(bool interrupted) {
-  atomic_store(&interruption, interrupted);
-}
-
-static double cpu_seconds(void) {
-  return read_clock(CLOCK_PROCESS_CPUTIME_ID);
-}
-
-void blimp_set_time_limit(double seconds) {
-  atomic_store(&cpu_deadline, cpu_seconds() + seconds);
-  atomic_store(&next_look, 0);
-  atomic_store(&time_limit, seconds);
-}
-
-static bool within_time_limit(void) {
-  /* The CPU clock costs a system call, so it is read only now and then. */
-  if (atomic_load(&time_limit) == 0 || blimp_now() < atomic_load(&next_look)) return true;
-  if (cpu_seconds() > atomic_load(&cpu_deadline))
-    return blimp_fail("stopped at the time limit of %g s", atomic_load(&time_limit));
-  atomic_store(&next_look, blimp_now() + 0.01);
-  return true;
-}
-
-bool blimp_keep_going(void) {
-  return atomic_load(&interruption) ? blimp_fail("interrupted") : within_time_limit();
 }

@@ -29,8 +29,18 @@ void blimp_sleep(double seconds);
 /* Asks long jobs to fail soon with "interrupted", or withdraws that. Safe in a signal handler. */
 void blimp_set_interrupted(bool interrupted);
 
-/* Makes long jobs fail once the process has used `seconds` more of CPU time; 0 lifts that. */
+/* Makes this thread's long jobs fail once it and its helpers have used `seconds` more of CPU time;
+ * 0 lifts that. */
 void blimp_set_time_limit(double seconds);
+
+/* Is asked now and then, on the thread that set it, whether that thread's long job may go on. */
+typedef struct {
+  bool (*allows)(void *context);
+  void *context;
+} blimp_watcher;
+
+/* Zeroed, it is none. Returns the one before. */
+blimp_watcher blimp_set_watcher(blimp_watcher watcher);
 
 /* False, with a message, after an interruption or past the time limit. */
 bool blimp_keep_going(void);

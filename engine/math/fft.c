@@ -1,17 +1,15 @@
 #include "math/fft.h"
 
 #include <fftw3.h>
-#include <pthread.h>
 
 #include "core/error.h"
+#include "core/locks.h"
 #include "core/memory.h"
 #include "core/numbers.h"
 #include "simd/simd.h"
 
 enum { SIZES = 32 };
 
-/* FFTW's planner is not thread-safe. */
-static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 static blimp_fft planned[SIZES];
 
 /* FFTW aborts when memory runs out, so find out first. */
@@ -41,9 +39,9 @@ const blimp_fft *blimp_fft_plan(size_t size) {
   size_t bits = 0;
   while (bits < SIZES - 1 && (size_t)1 << bits < size) bits++;
   if ((size_t)1 << bits != size) return blimp_fail_null("no transform of %zu points", size);
-  pthread_mutex_lock(&planner);
+  blimp_lock(BLIMP_FFTW_LOCK);
   bool ready = planned[bits].size || prepare(&planned[bits], size);
-  pthread_mutex_unlock(&planner);
+  blimp_unlock(BLIMP_FFTW_LOCK);
   return ready ? &planned[bits] : NULL;
 }
 
@@ -56,11 +54,13 @@ bool blimp_dft(double complex *data, size_t size, blimp_direction direction) {
   if (size == 0) return true;
   if (!room_for_fftw(size == blimp_power_of_two(size) ? size / 2 : 3 * size)) return false;
   int sign = direction == BLIMP_FORWARD ? FFTW_FORWARD : FFTW_BACKWARD;
-  pthread_mutex_lock(&planner);
+  blimp_lock(BLIMP_FFTW_LOCK);
   fftw_plan once = fftw_plan_dft_1d((int)size, (void *)data, (void *)data, sign, FFTW_ESTIMATE);
+  blimp_unlock(BLIMP_FFTW_LOCK);
   fftw_execute(once);
+  blimp_lock(BLIMP_FFTW_LOCK);
   fftw_destroy_plan(once);
-  pthread_mutex_unlock(&planner);
+  blimp_unlock(BLIMP_FFTW_LOCK);
   return true;
 }
 

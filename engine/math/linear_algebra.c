@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/error.h"
-#include "math/special.h"
+#include "math/gsl_errors.h"
 
 blimp_svd blimp_svd_create(blimp_arena *arena, double *matrix, size_t rows, size_t columns) {
   blimp_svd svd = {.rows = rows,
@@ -14,13 +14,14 @@ blimp_svd blimp_svd_create(blimp_arena *arena, double *matrix, size_t rows, size
                    .v = blimp_arena_alloc(arena, columns * columns, sizeof(double))};
   double *spare = blimp_arena_alloc(arena, columns, sizeof(double));
   if (arena->failed) return svd;
-  blimp_gsl_quiet();
   gsl_matrix_view u = gsl_matrix_view_array(matrix, rows, columns);
   gsl_matrix_view v = gsl_matrix_view_array(svd.v, columns, columns);
   gsl_vector_view singular = gsl_vector_view_array(svd.singular, columns);
   gsl_vector_view work = gsl_vector_view_array(spare, columns);
-  if (gsl_linalg_SV_decomp(&u.matrix, &v.matrix, &singular.vector, &work.vector))
-    blimp_arena_fail(arena, "the singular value decomposition did not converge");
+  blimp_gsl_enter();
+  int status = gsl_linalg_SV_decomp(&u.matrix, &v.matrix, &singular.vector, &work.vector);
+  blimp_gsl_leave();
+  if (status) blimp_arena_fail(arena, "the singular value decomposition did not converge");
   return svd;
 }
 

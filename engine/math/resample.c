@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/limits.h"
+#include "core/locks.h"
 #include "core/numbers.h"
 
 enum { MOST_RATIO = 1024, RINGING = 160 /* samples, at the lower rate */, CHUNK = 1 << 15 };
@@ -23,8 +24,10 @@ blimp_resampler *blimp_resampler_create(blimp_arena *arena, double from, double 
   soxr_io_spec_t planar = soxr_io_spec(SOXR_FLOAT64_S, SOXR_FLOAT64_S);
   soxr_quality_spec_t quality = soxr_quality_spec(SOXR_VHQ, SOXR_ROLLOFF_NONE);
   soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
+  blimp_lock(BLIMP_SOXR_LOCK); /* the first sets up tables that all share */
   soxr_t resampler =
       soxr_create(from, to, (unsigned)channels, &error, &planar, &quality, &one_thread);
+  blimp_unlock(BLIMP_SOXR_LOCK);
   if (!resampler) blimp_fail("cannot resample from %g to %g Hz: %s", from, to, error);
   return blimp_arena_adopt(arena, resampler, release);
 }

@@ -5,8 +5,8 @@
 
 #include "core/error.h"
 #include "core/numbers.h"
+#include "math/gsl_errors.h"
 #include "math/polynomial.h"
-#include "math/special.h"
 
 static bool estimate(const blimp_polynomial *p, double complex *roots) {
   double coefficients[BLIMP_MAX_DEGREE + 1];
@@ -18,8 +18,9 @@ static bool estimate(const blimp_polynomial *p, double complex *roots) {
   }
   double companion[BLIMP_MAX_DEGREE * BLIMP_MAX_DEGREE];
   gsl_poly_complex_workspace space = {p->degree, companion};
-  blimp_gsl_quiet();
+  blimp_gsl_enter();
   int status = gsl_poly_complex_solve(coefficients, p->degree + 1, &space, (double *)roots);
+  blimp_gsl_leave();
   /* Aberth's method also converges from a circle, only more slowly. */
   double radius = pow(fabs(coefficients[0]), 1 / (double)p->degree);
   for (size_t i = 0; status && i < p->degree; i++)

@@ -7,7 +7,7 @@
 
 #include "core/memory.h"
 
-/* Turns off GSL's aborting error handler. Call before any GSL function that can fail. */
+/* Turns off GSL's aborting error handler, for the whole process. The engine has no need of it. */
 void blimp_gsl_quiet(void);
 
 /* sin(pi x) / (pi x), exactly 0 at the other integers. */

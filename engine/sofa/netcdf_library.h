@@ -27,7 +27,7 @@ typedef struct {
   __typeof__(nc_get_vara_double) *get;
 } blimp_netcdf;
 
-/* NULL, with a message, if it is not installed. netCDF is not thread-safe. */
+/* NULL, with a message, if it is not installed. Any thread may call its functions. */
 const blimp_netcdf *blimp_netcdf_library(void);
 
 #endif

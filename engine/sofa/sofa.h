@@ -1,4 +1,4 @@
-/* SOFA files (AES69) of impulse responses. One thread at a time, in the whole process. */
+/* SOFA files (AES69) of impulse responses. Not for the audio thread. */
 #ifndef BLIMP_SOFA_SOFA_H
 #define BLIMP_SOFA_SOFA_H
 
