@@ -1,0 +1,14 @@
+"""Band-limited filters, convolvers, spheres and rooms, on NumPy arrays.
+
+The functions are those of blimp's Lua module, with their options as keywords. `blimp.rate` is the
+default of every `rate`.
+"""
+from . import _functions
+from ._calls import Warning as Warning
+from ._native import version as version
+
+rate = 48000
+__version__ = version
+
+globals().update(_functions.make())
+__all__ = [name for name in globals() if not name.startswith("_") and name != "Warning"]

@@ -1,0 +1,81 @@
+"""Buffers as NumPy arrays."""
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import Error, Samples
+
+_MOST_USUAL_CHANNELS = 64
+
+
+class Buffer(np.ndarray[Any, np.dtype[np.float64]]):
+    """An array of (frames, channels), or of (frames,) for one channel, that knows its rate."""
+
+    __module__ = "blimp"
+    _rate: float | None = None
+    _samples: Samples | None = None  # if it shows the whole of those
+
+    def __array_finalize__(self, source: object) -> None:
+        self._rate = getattr(source, "_rate", None)
+
+    def __array_wrap__(self, array: Any, *rest: Any) -> Any:
+        return array[()] if array.ndim == 0 else super().__array_wrap__(array, *rest)
+
+    def __reduce__(self) -> Any:
+        return _with_rate, (np.asarray(self), self._rate)
+
+
+def _with_rate(array: NDArray[Any], rate: float | None) -> Buffer:
+    buffer = array.view(Buffer)
+    buffer._rate = rate
+    return buffer
+
+
+def _view(samples: Samples) -> NDArray[np.float64]:
+    return np.asarray(samples)
+
+
+def from_samples(samples: Samples) -> Buffer:
+    """With no copy."""
+    array = _view(samples)
+    buffer = _with_rate(array[:, 0] if array.shape[1] == 1 else array, samples.rate)
+    buffer._samples = samples
+    return buffer
+
+
+def _check(array: NDArray[Any], name: str, channels: int | None) -> None:
+    if array.dtype.kind in "iub":
+        full = 2 ** (8 * array.dtype.itemsize - 1)
+        advice = f"x / {full}" if array.dtype.kind == "i" and full < 2**32 else "x / full_scale"
+        raise Error(
+            f"'{name}' holds {array.dtype}, but samples are floats, with full scale at 1: give "
+            f"{advice}, or x.astype(float) to keep the numbers"
+        )
+    if array.dtype.kind != "f":
+        raise Error(f"'{name}' must hold real numbers, not {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise Error(f"'{name}' must be shaped (frames,) or (frames, channels), not {array.shape}")
+    rows, columns = array.shape[0], array.shape[-1]
+    is_wide = array.ndim == 2 and 0 < rows < columns != channels
+    if is_wide and (rows == channels or columns > _MOST_USUAL_CHANNELS):
+        raise Error(
+            f"'{name}' is shaped {array.shape}, but a buffer is (frames, channels): give its "
+            "transpose, x.T"
+        )
+
+
+def to_samples(array: NDArray[Any], name: str, rate: float, channels: int | None = None) -> Samples:
+    """With one copy, or none if it is a buffer's own. `rate` is for an array that has none."""
+    if isinstance(array, Buffer):
+        samples = array._samples
+        if samples is not None and len(array) * array.itemsize == _view(samples)[:, 0].nbytes:
+            return samples
+        rate = array._rate or rate
+    _check(array, name, channels)
+    columns = array[:, None] if array.ndim == 1 else array
+    samples = Samples(columns.shape[0], columns.shape[1], rate)
+    np.copyto(_view(samples), columns, casting="same_kind")
+    return samples

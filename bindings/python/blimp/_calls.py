@@ -1,0 +1,213 @@
+"""Calls into Lua: Python's values on the way in, and the objects that come out."""
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable, NoReturn
+
+import numpy as np
+
+from ._api import BUFFER_NAMES
+from ._arrays import Buffer, from_samples, to_samples
+from ._native import Error, Samples
+from ._states import State, own_state, take_turn
+
+_PLAIN = {float, int, bool, complex, type(None)}
+_MOST_DEPTH = 64
+
+CLASSES: dict[str, type[Object]] = {}
+
+
+class Warning(UserWarning):
+    """A result is poorer than was asked for."""
+
+    __module__ = "blimp"
+
+
+class Object:
+    """One of Lua's userdata. It is freed when Python lets go of it, or by `close` or `with`."""
+
+    def __init__(self, state: State, reference: int) -> None:
+        self._state = state
+        self._reference = reference
+        self._lent = False  # to Lua, which may have kept it
+
+    def __del__(self) -> None:
+        closes = not self._lent and type(self).__name__ != "Stream"  # which plays on
+        self._state.turns.drop(self._state.native, self._reference, closes)
+
+    def close(self) -> None:
+        """Frees it now. A chain that holds it is not harmed."""
+        call(self, "close", ())
+
+    def __enter__(self) -> Any:
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<{call(self, None, ())[0]}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(f"{self!r} cannot be pickled or copied: make it in the process that uses it")
+
+
+class Table(dict[str, Any]):
+    """A result with further fields and methods, which are not among its items."""
+
+    def __init__(self, contents: dict[str, Any], handle: Object) -> None:
+        super().__init__(contents)
+        self._handle = handle
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in self:
+            return self[name]
+        if name in METHODS_OF_TABLES:
+            return lambda *given, **named: results(call(self._handle, name, (*given, named or None)))
+        value = call(self._handle, name, ())[0]
+        if value is None:
+            raise AttributeError(name)
+        return value
+
+    def __missing__(self, name: str) -> Any:
+        try:
+            return getattr(self, name)
+        except AttributeError:
+            raise KeyError(name) from None
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
+
+
+METHODS_OF_TABLES = {"write"}
+
+
+class _Arguments:
+    """Makes values that the native module can push, and notes the states that they are in."""
+
+    def __init__(self, context: Callable[[], tuple[float, int | None]]) -> None:
+        self.context = context
+        self.states: list[State] = []
+
+    def lower(self, value: Any, name: str, depth: int = 0) -> Any:
+        kind = type(value)
+        if kind in _PLAIN:
+            return value
+        if kind is str:
+            return os.fsencode(value)
+        if depth > _MOST_DEPTH:
+            raise Error(f"'{name}' nests too deeply, or holds itself")
+        if kind is list or kind is tuple:
+            return [
+                item if type(item) in _PLAIN else self.lower(item, name, depth + 1)
+                for item in value
+            ]
+        if kind is dict:
+            return self.table(value, depth)
+        return self.unusual(value, name, depth)
+
+    def table(self, value: Mapping[Any, Any], depth: int) -> dict[Any, Any]:
+        table = {}
+        for key, item in value.items():
+            name = key.rstrip("_") if isinstance(key, str) else key  # as in from_
+            lowered = item if type(item) in _PLAIN else self.lower(item, name, depth + 1)
+            table[name.encode() if type(name) is str else self.lower(name, "a key")] = lowered
+        return table
+
+    def unusual(self, value: Any, name: str, depth: int) -> Any:
+        if isinstance(value, Object):
+            value._lent = True
+            self.states.append(value._state)
+            return value._state.native, value._reference
+        if isinstance(value, np.generic):
+            return self.lower(float(value) if isinstance(value, np.floating) else value.item(), name)
+        if isinstance(value, (str, bytes, os.PathLike)):
+            return os.fsencode(value)
+        if hasattr(value, "__array__"):
+            array = np.asanyarray(value)
+            if name in BUFFER_NAMES and array.ndim:
+                return to_samples(array, name, *self.context())
+            return self.lower(array.tolist(), name, depth + 1)
+        if isinstance(value, Mapping):
+            return self.table(value, depth)
+        if isinstance(value, Sequence):
+            return self.lower(list(value), name, depth + 1)
+        if isinstance(value, (int, float, complex)) or callable(value):
+            return value
+        raise Error(f"'{name}' cannot be a {type(value).__name__}")
+
+
+def default_rate() -> float:
+    rate = sys.modules["blimp"].rate
+    if not isinstance(rate, (int, float, np.number)):
+        raise Error(f"'blimp.rate' must be a number, not {rate!r}")
+    return float(rate)
+
+
+def _context(target: object, values: Sequence[Any]) -> tuple[float, int | None]:
+    """The rate of a plain array among the arguments, and how many channels it should have."""
+    options = values[-1] if values and isinstance(values[-1], Mapping) else {}
+    user = options.get("chain", target)
+    if isinstance(user, CLASSES["blimp.processor"]):
+        return call(user, "rate", ())[0], call(user, "inputs", ())[0]
+    for other in (target, *options.values()):
+        if isinstance(other, Buffer) and other._rate and "rate" not in options:
+            return other._rate, None
+    rate = options.get("rate")
+    return float(rate) if isinstance(rate, (int, float, np.number)) else default_rate(), None
+
+
+def call(
+    target: Object | Samples | None,
+    name: str | None,
+    values: Sequence[Any],
+    names: Sequence[str] = (),
+) -> list[Any]:
+    """Calls a function of the module, or a method. `names` are those of its parameters."""
+    owner = from_samples(target) if isinstance(target, Samples) else target
+    arguments = _Arguments(lambda: _context(owner, values))
+    lowered = [
+        value if type(value) in _PLAIN else arguments.lower(value, names[i] if names[i:] else "")
+        for i, value in enumerate(values)
+    ]
+    states, subject = arguments.states, target
+    if isinstance(target, Object):
+        states.insert(0, target._state)
+    state = states[0] if states else own_state()
+
+    def adopt(kind: str, reference: int, contents: Any) -> object:
+        if kind == "buffer":
+            return from_samples(contents)
+        handle = CLASSES.get(kind, Object)(state, reference)
+        return Table(contents, handle) if kind == "table" else handle
+
+    said: list[str] = []
+    rate = default_rate()
+    turns = take_turn(states) if states[1:] else state.turns.take()
+    assert turns
+    try:
+        found = state.native.call(
+            (state.native, subject._reference) if isinstance(subject, Object) else subject,
+            name.encode() if name else None,
+            lowered,
+            rate,
+            adopt,
+            said,
+        )
+    finally:
+        turns.give()
+    for text in said:
+        warnings.warn(text, Warning, stacklevel=3)
+    return found
+
+
+def results(found: list[Any], target: object = None) -> Any:
+    """None, one value, or a tuple."""
+    if len(found) == 1:
+        return target if found[0] is Ellipsis else found[0]
+    return tuple(found) or None

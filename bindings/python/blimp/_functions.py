@@ -1,0 +1,110 @@
+"""Python's functions and methods, made from the reference's list in _api.py."""
+from __future__ import annotations
+
+import inspect
+from typing import Any, Callable
+
+import numpy as np
+
+from ._api import FUNCTIONS, METHODS
+from ._arrays import Buffer, from_samples, to_samples
+from ._calls import CLASSES, METHODS_OF_TABLES, Object, call, default_rate, results
+from ._native import Error
+
+# Its parameters; whether the last is a table of options; and its text.
+Entry = tuple[tuple[str, ...], bool, str]
+
+_IN_PLACE = {"set", "mix", "scale"}
+
+
+def _arrange(entry: Entry, given: tuple[Any, ...], named: dict[str, Any]) -> list[Any]:
+    """Keywords fill the parameters of their names, and the rest are the table of options."""
+    names, has_options, _ = entry
+    values = list(given)
+    for place in range(len(given), len(names) - has_options):
+        values.append(named.pop(names[place], None))
+    if named and not has_options:
+        raise TypeError(f"unexpected keyword '{next(iter(named))}'; the parameters are {names}")
+    if named and len(values) == len(names):
+        values[-1] = {**values[-1], **named}
+    elif named:
+        values.append(named)
+    return values
+
+
+def _described(function: Callable[..., Any], name: str, entry: Entry) -> Callable[..., Any]:
+    names, has_options, function.__doc__ = entry
+    function.__module__, function.__qualname__ = "blimp", name
+    function.__name__ = name.split(".")[-1]
+    plain = ("self",) * ("." in name) + names[: len(names) - has_options]
+    parameters = [inspect.Parameter(one, inspect.Parameter.POSITIONAL_OR_KEYWORD) for one in plain]
+    parameters += [inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD)] * has_options
+    setattr(function, "__signature__", inspect.Signature(parameters))
+    return function
+
+
+def _buffer_of(options: Any) -> Buffer | None:
+    """blimp.buffer(data=array) is a copy, at the rate that it is given."""
+    if not (isinstance(options, dict) and hasattr(options.get("data"), "__array__")):
+        return None
+    data = options["data"]
+    stand_in = call(None, "buffer", [{**options, "data": []}])[0]
+    rate = stand_in._rate if "rate" in options else getattr(data, "_rate", None) or default_rate()
+    return from_samples(to_samples(np.asarray(data), "data", rate))
+
+
+def _function(name: str, entry: Entry) -> Callable[..., Any]:
+    def function(*given: Any, **named: Any) -> Any:
+        values = _arrange(entry, given, named) if named else given
+        made = _buffer_of(values[0]) if name == "buffer" and values else None
+        if made is not None:
+            return made
+        found = call(None, name, values, entry[0])
+        return found[0] if name == "load" else results(found)  # without the name of its kind
+
+    return _described(function, name, entry)
+
+
+def _method(owner: str, name: str, entry: Entry) -> Callable[..., Any]:
+    def method(self: Object, *given: Any, **named: Any) -> Any:
+        values = _arrange(entry, given, named) if named else given
+        if name != "add" or not values or not isinstance(values[0], np.ndarray):
+            return results(call(self, name, values, entry[0]), self)
+        changed = from_samples(to_samples(values[0], "buffer", default_rate()))
+        call(self, name, [changed, *values[1:]], entry[0])
+        values[0][...] = changed.reshape(values[0].shape)
+
+    return _described(method, f"{owner}.{name}", entry)
+
+
+def _buffer_method(name: str, entry: Entry) -> Callable[..., Any]:
+    def method(self: Buffer, *given: Any, **named: Any) -> Any:
+        samples = to_samples(self, "self", default_rate(), self.shape[-1] if self.ndim else None)
+        found = call(samples, name, _arrange(entry, given, named) if named else given, entry[0])
+        if name in _IN_PLACE and samples is not self._samples:
+            self[...] = from_samples(samples).reshape(self.shape)
+        return results(found, self)
+
+    return _described(method, f"Buffer.{name}", entry)
+
+
+def _rate(self: Buffer) -> float:
+    """Samples a second."""
+    rate = self._rate or default_rate()
+    return int(rate) if rate.is_integer() else rate
+
+
+def make() -> dict[str, Any]:
+    """Every function and class, by its name."""
+    made: dict[str, Any] = {name: _function(name, entry) for name, entry in FUNCTIONS.items()}
+    for owner, methods in METHODS.items():
+        if owner == "Buffer":
+            for name, entry in methods.items():
+                setattr(Buffer, name, _rate if name == "rate" else _buffer_method(name, entry))
+        elif owner == "Experiment":
+            METHODS_OF_TABLES.update(methods)
+        else:
+            fields = {name: _method(owner, name, entry) for name, entry in methods.items()}
+            made[owner] = type(owner, (Object,), {"__module__": "blimp", **fields})
+            CLASSES[f"blimp.{owner.lower()}"] = made[owner]
+    return {**made, "Buffer": Buffer, "Error": Error}
