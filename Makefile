@@ -3,6 +3,7 @@
 # make lint     format, lint and warnings     make sanitize the tests under ASan and UBSan
 # make fuzz     fuzzes every parser           make install  with PREFIX and DESTDIR; uninstall
 # make dist     a source archive              make deb      a Debian package
+# make python   the Python package, in build/python
 #
 # Each first installs the Debian packages that it lacks.
 
@@ -88,6 +89,6 @@ demo: all
 clean:
 	rm -rf $(BUILD)
 
-include .make/install.mk .make/checks.mk
+include .make/python.mk .make/install.mk .make/checks.mk
 -include $(shell find $(BUILD)/engine $(BUILD)/bindings $(BUILD)/tests $(BUILD)/scripts.d \
   -name '*.d' 2>/dev/null)

@@ -5,11 +5,13 @@ PREFIX ?= /usr/local
 override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 LIBDIR ?= $(PREFIX)/lib
 LUADIR ?= $(LIBDIR)/lua/5.4
+# By default, where PYTHON looks under the prefix. `make install PYTHON=` leaves the package out.
+PYTHONDIR ?=
 VERSION := $(shell sed -n 's/.*BLIMP_VERSION "\(.*\)"/\1/p' engine/core/version.h)
 # Raise it when a public struct grows: sources go on compiling, but binaries must be built again.
 SONAME := libblimp.so.1
 HEADERS := $(filter %.h,$(file <engine/public.txt))
-DISTRIBUTED := Makefile README.md bindings docs engine examples scripts tests .ci .make \
+DISTRIBUTED := Makefile README.md pyproject.toml bindings docs engine examples scripts tests .ci .make \
   .clang-format .clang-tidy .flake8 .gitignore .luacheckrc .luarc.json
 
 .PHONY: libraries install uninstall dist deb
@@ -33,8 +35,9 @@ install uninstall: export BLIMP_ROOT = $(DESTDIR)
 install uninstall: export BLIMP_PREFIX = $(PREFIX)
 install uninstall: export BLIMP_LIBDIR = $(LIBDIR)
 install uninstall: export BLIMP_LUADIR = $(LUADIR)
+install uninstall: export BLIMP_PYTHONDIR = $(PYTHONDIR)
 
-install: all
+install: all $(if $(PYTHON),python)
 	@$(MAKE) $(PARALLEL) libraries
 	@.make/install.sh install $(SONAME) $(VERSION) $(BUILD) $(HEADERS)
 
@@ -44,7 +47,7 @@ uninstall:
 dist:
 	@mkdir -p $(BUILD)
 	tar --create --gzip --file $(BUILD)/blimp-$(VERSION).tar.gz --sort=name --owner=0 --group=0 \
-	  --transform 's,^,blimp-$(VERSION)/,' $(DISTRIBUTED)
+	  --exclude=__pycache__ --transform 's,^,blimp-$(VERSION)/,' $(DISTRIBUTED)
 
 deb: all
 	@.make/packages.sh deb

@@ -7,10 +7,21 @@ prefix=$BLIMP_ROOT$BLIMP_PREFIX lib=$BLIMP_ROOT$BLIMP_LIBDIR lua=$BLIMP_ROOT$BLI
 include=$prefix/include/blimp doc=$prefix/share/doc/blimp
 completion=$prefix/share/bash-completion/completions/blimp
 
+python_folder() {
+  "$BLIMP_PYTHON" -c 'import site, sys
+known = [*site.getsitepackages(), site.getusersitepackages()]
+usual = "{}/lib/python{}.{}/site-packages".format(sys.argv[1], *sys.version_info)
+print(next((path for path in known if path.startswith(sys.argv[1] + "/lib")), usual))' "$BLIMP_PREFIX"
+}
+package=
+if command -v "$BLIMP_PYTHON" >/dev/null; then
+  package=$BLIMP_ROOT${BLIMP_PYTHONDIR:-$(python_folder)}/blimp
+fi
+
 remove() {
   rm -f "$prefix/bin/blimp" "$prefix/share/man/man1/blimp.1" "$lib/$soname" "$lib/libblimp.so" \
     "$lib/pkgconfig/blimp.pc" "$lua/blimp.so" "$completion"
-  rm -rf "$include" "$doc"
+  rm -rf "$include" "$doc" ${package:+"$package"}
 }
 
 # They include each other as "core/buffer.h", which must not be looked for among a user's folders.
@@ -47,6 +58,7 @@ if [ "$1" = install ]; then
   install -D -m 644 "$build/$soname" "$lib/$soname"
   ln -s "$soname" "$lib/libblimp.so"
   install -D -m 644 "$build/blimp.so" "$lua/blimp.so"
+  if [ "$package" ]; then install -D -m 644 -t "$package" "$build"/python/blimp/*.*; fi
   install_headers "$@"
   mkdir -p "$lib/pkgconfig" "$doc"
   describe_library "$version" >"$lib/pkgconfig/blimp.pc"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the missing Debian packages of each group named below. Where there is no apt it lists
-# them. BLIMP_PACKAGES=skip turns it off.
+# them. BLIMP_PACKAGES=skip turns it off, and BLIMP_PACKAGES=name fails with their names.
 set -eu
 
 group() {
@@ -12,8 +12,9 @@ group() {
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
     git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \
     pulseaudio-utils libasound2-plugins dbus-daemon liblo-tools curl chromium chromium-driver \
-    python3-selenium ;;
-  lint) echo clang-format clang-tidy lua-check flake8 libcmocka-dev libzita-convolver-dev g++ ;;
+    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ;;
+  python) echo python3-dev python3-numpy ;;
+  lint) echo clang-format clang-tidy lua-check flake8 mypy libcmocka-dev libzita-convolver-dev g++ ;;
   clang) echo clang ;;
   fuzz) echo clang libclang-rt-dev ;;
   deb) echo dpkg-dev ;;
@@ -39,6 +40,11 @@ for package in $wanted; do
   echo "$present" | grep -qxF "$package" || missing="$missing $package"
 done
 [ -z "$missing" ] && exit 0
+
+if [ "${BLIMP_PACKAGES:-}" = name ]; then
+  echo "Some Debian packages are missing. Run: sudo apt-get install$missing" >&2
+  exit 1
+fi
 
 echo "Installing:$missing" >&2
 sudo=
