@@ -32,7 +32,7 @@ void set_recording(lua_State *L, const blimp_recording *recording, double rate) 
   set_number(L, "peak", recording->peak);
 }
 
-static void warn_of_faults(const blimp_recording *recording) {
+static void warn_of_faults(const blimp_recording *recording, double rate, bool plays) {
   if (recording->xruns)
     blimp_warn("the recording had %llu xrun(s), the last at %.2f s, so it may have gaps",
                (unsigned long long)recording->xruns, recording->last_xrun);
@@ -40,6 +40,10 @@ static void warn_of_faults(const blimp_recording *recording) {
     blimp_warn("%llu recorded sample(s) are at full scale, and so clipped",
                (unsigned long long)recording->clipped);
   if (recording->frames && recording->peak == 0) blimp_warn("the recording is silent");
+  /* JACK tells nothing of a port that has been cut off. No microphone gives only zeros. */
+  else if (!plays && (double)recording->frames > (double)recording->sounding + rate / 2)
+    blimp_warn("the input is dead from %.2f s on; was it disconnected?",
+               (double)recording->sounding / rate);
 }
 
 /* Gives the stream what it plays: the sound at `play` as it is, or else silence. Returns the
@@ -97,7 +101,7 @@ int bind_record(lua_State *L) {
   if (recording.buffer) buffer->resource = blimp_buffer_retain(recording.buffer);
   blimp_stream_destroy(stream->resource);
   stream->resource = NULL;
-  if (!reports) warn_of_faults(&recording);
+  if (!reports) warn_of_faults(&recording, rate, play);
   if (!ok && wanted.path && recording.frames && !blimp_keep_going())
     fprintf(stderr, "blimp: '%s' keeps the %.2f s that were recorded\n", wanted.path,
             (double)recording.frames / rate);

@@ -13,10 +13,11 @@
 
 /* The stimulus's band is its strongest part that holds this share of the energy. Fading begins so
  * far below the band's weakest power. */
-static const double BAND_SHARE = 0.99, WEAK = 0.01;
+static const double BAND_SHARE = 0.99, WEAK = 0.1;
 
-/* Of the power around a bin: added to its own, for the nulls of a noise. */
-static const double EXACT_DAMPING = 1e-14, DAMPING = 1e-4;
+/* Of the power around a bin, below which its own is not believed. A noise has nulls all over, and a
+ * sweep only at its ends. */
+static const double EXACT_DEPTH = 1e-14, NOISE_DEPTH = 1e-4, SWEEP_DEPTH = 0.1;
 
 /* Of the energy, before time zero: noise that is not worth a fade, and ringing that can be cut. */
 static const double NEGLIGIBLE = 1e-7, HARMLESS = 1e-5;
@@ -29,6 +30,7 @@ typedef struct {
   const double complex *played, *heard;
   double *around; /* the stimulus's mean power about each bin, up to half the rate */
   double weakest; /* of that, within its band */
+  double depth;
   double complex *result;
 } division;
 
@@ -71,10 +73,10 @@ static bool divide(const division *self, method how) {
   }
   if (how == FADED_CAUSALLY && !blimp_add_minimum_phase(bins, size)) return false;
   for (size_t k = 0; k < size; k++) {
-    double damping =
-        (how == EXACT ? EXACT_DAMPING : DAMPING) * self->around[blimp_min(k, size - k)];
+    double least =
+        (how == EXACT ? EXACT_DEPTH : self->depth) * self->around[blimp_min(k, size - k)];
     bins[k] = (bins[k] == 0 ? 1 : cexp(bins[k])) * self->heard[k] * conj(self->played[k]) /
-              ((blimp_power_of(self->played[k]) + damping) * (double)size);
+              (fmax(blimp_power_of(self->played[k]), least) * (double)size);
   }
   return blimp_keep_going() && blimp_dft(bins, size, BLIMP_INVERSE);
 }
@@ -152,6 +154,7 @@ bool blimp_deconvolve(const blimp_buffer *recording, const blimp_buffer *stimulu
     while (top && self.around[top] < self.weakest / 2) top--;
     result->top = (double)top * self.rate / (double)size;
     result->stretch = find_stretch(&self);
+    self.depth = result->stretch > 0 ? SWEEP_DEPTH : NOISE_DEPTH;
     if (find_response(&self, recording->frames))
       result->response = blimp_buffer_create(1, size, self.rate);
   }

@@ -121,7 +121,7 @@ bool blimp_find_room_figures(const blimp_buffer *response, blimp_band band,
     /* Where no decay stands out, all that may be noise counts against the range. */
     double hidden =
         floor.time_constant > 0 ? decay.tail : floor.power * (double)(frames - start - 1);
-    if (decay.whole > 0) figures->range = 10 * log10(decay.whole / hidden);
+    if (decay.whole > 0) figures->range = fmax(10 * log10(decay.whole / hidden), 0);
     read_curve(&decay, energy.advance, floor.time_constant, figures);
     for (size_t i = 0; curve && i < points; i++) {
       size_t at = energy.lead + i * response->frames / points;

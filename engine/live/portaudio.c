@@ -90,9 +90,8 @@ static bool open_on_host(void *argument) {
   }
   if (code != paNoError) self->stream = NULL;
   if (code == paInvalidSampleRate)
-    return blimp_fail(
-        "the device '%s' cannot run at %g Hz; set blimp.rate = %g before building the chain",
-        request->output.name, request->rate, request->output.rate);
+    return blimp_fail("the device '%s' cannot run at %g Hz; give --rate, or set blimp.rate, to %g",
+                      request->output.name, request->rate, request->output.rate);
   return code == paNoError || blimp_fail("cannot open the device '%s': %s", request->output.name,
                                          blimp_portaudio.describe(code));
 }

@@ -47,6 +47,8 @@ void blimp_recorder_take(blimp_recorder *self, const float *const *in, size_t fr
       self->incoming[n * self->channels + c] = finite ? in[c][n] : 0;
       self->heard.clipped += size >= CLIPPING || !finite;
       if (size > self->heard.peak) self->heard.peak = size;
+      if (size > 0 && self->taken + n >= self->heard.sounding)
+        self->heard.sounding = self->taken + n + 1;
     }
   size_t written = blimp_ring_write(&self->ring, self->incoming, frames);
   self->taken += written;

@@ -16,6 +16,7 @@ typedef struct {
   uint64_t frames, xruns, clipped;
   double last_xrun; /* seconds into it */
   double peak;
+  uint64_t sounding; /* frames, up to the last that is not zero */
 } blimp_recording;
 
 typedef struct {

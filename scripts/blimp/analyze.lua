@@ -17,6 +17,19 @@ local RULES = {
   {"bands", choices = {"octave", "third", "none"}, default = "octave"},
 }
 
+---@param ir Buffer of one channel
+---@return Buffer
+function analysis.warn_of_recording(ir)
+  local least_crest = 7
+  if ir:frames() > ir:rate() and ir:peak() < least_crest * ir:rms() then
+    core.warn(
+      "this looks like a recording, not an impulse response; 'blimp measure --recording' makes "
+        .. "one of a sweep"
+    )
+  end
+  return ir
+end
+
 ---@param given table
 ---@return table[]
 function analysis.analyze(given)

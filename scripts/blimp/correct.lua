@@ -19,6 +19,8 @@ local FADE = PER_OCTAVE / 4 -- points beyond the range, over which the correctio
 local PASSBAND_DB, EDGE_DB = 15, 6
 
 local MOST_LOWERING_DB = 6
+local ROLL_OFF_DB = 3 -- by which a loudspeaker's own ends are raised, unless the range is given
+local OUTSIDE_DB = 10 -- of sound that the window misses, beyond the usual, which is warned of
 
 ---@type OptionRule[]
 correction.RULES = {
@@ -52,7 +54,7 @@ local function read_measured(given, column)
   end
   local ir, channels = core.response(given, "measured"), {}
   for channel = 1, ir:channels() do
-    channels[channel] = ir:channel(channel)
+    channels[channel] = require("blimp.analyze").warn_of_recording(ir:channel(channel))
   end
   return channels
 end
@@ -129,15 +131,16 @@ end
 ---@param excess number[] dB over the target
 ---@param first integer
 ---@param last integer
+---@param depth number dB below its level
 ---@return integer first
 ---@return integer last
-local function playing_range(excess, first, last)
+local function playing_range(excess, first, last, depth)
   local trend = curves.smooth(excess, TREND)
   local loudest = math.max(table.unpack(trend, first, last))
   local edge = median(
     trend,
     function(db, i) return i >= first and i <= last and db > loudest - PASSBAND_DB end
-  ) - EDGE_DB
+  ) - depth
   while trend[first] < edge do
     first = first + 1
   end
@@ -184,12 +187,12 @@ end
 ---@param excess number[] dB over the target at its level, without nulls
 ---@param first integer
 ---@param last integer
----@param max_boost number
+---@param most_boost fun(point: integer): number
 ---@return number[] dB
-local function gains_for(excess, first, last, max_boost)
+local function gains_for(excess, first, last, most_boost)
   local gains = curves.map(excess, function(db, i)
     local held = math.max(first, math.min(i, last))
-    local gain = math.min(-db, math.max(-excess[held], 0), max_boost)
+    local gain = math.min(-db, math.max(-excess[held], 0), most_boost(i))
     return gain * (1 + math.cos(math.pi * math.min(math.abs(i - held) / FADE, 1))) / 2
   end)
   return curves.average(gains, FINE / 2)
@@ -246,7 +249,13 @@ local function correct_channel(levels, target, frequencies, known, settings)
   local excess = curves.map(levels, function(db, i) return db - target[i] end)
   local low = math.max(math.min(LOWEST, settings.from or LOWEST), known.low)
   local high = math.min(math.max(HIGHEST, settings.to or HIGHEST), known.high)
-  local playing = {playing_range(excess, points_between(frequencies, low, high))}
+  local lowest, highest = points_between(frequencies, low, high)
+  local playing = {playing_range(excess, lowest, highest, EDGE_DB)}
+  local full = {playing_range(excess, lowest, highest, ROLL_OFF_DB)}
+  local function most_boost(i)
+    local rolls_off = i < full[1] and not settings.from or i > full[2] and not settings.to
+    return math.min(settings.max_boost, rolls_off and ROLL_OFF_DB or math.huge)
+  end
   local first, last = points_between(
     frequencies,
     math.max(settings.from or frequencies[playing[1]], low),
@@ -255,7 +264,7 @@ local function correct_channel(levels, target, frequencies, known, settings)
   local bridged = without_nulls(curves.smooth(excess, FINE))
   local level = level_for(bridged, playing, {first, last}, settings.max_boost)
   bridged = curves.map(bridged, function(db) return db - level end)
-  local filter = core.equaliser(frequencies, gains_for(bridged, first, last, settings.max_boost), {
+  local filter = core.equaliser(frequencies, gains_for(bridged, first, last, most_boost), {
     linear_phase = settings.phase == "linear",
     taps = settings.taps or taps_for(frequencies[first], settings.rate),
     rate = settings.rate,
@@ -292,6 +301,28 @@ local function band_of(all, settings)
   return known
 end
 
+---Part of the sound may come long before or after the peak: a delayed driver's, or after a dropout.
+---@param ir Buffer|Curve
+---@param corrected table its channel's result
+---@param cycles number
+local function warn_of_late_sound(ir, corrected, cycles)
+  local frequencies = curves.grid(corrected.from, corrected.to, PER_OCTAVE / 4)
+  if ir.levels or not frequencies[2] then return end
+  local whole = curves.average(core.powers(ir, frequencies), TREND / 4)
+  local windowed = curves.average(core.powers(ir, frequencies, cycles), TREND / 4)
+  local missed = curves.map(whole, function(power, i) return curves.db(power / windowed[i]) end)
+  for i = 1, #missed - TREND // 2 do
+    -- In a room it rises with frequency, and slowly.
+    if missed[i] - math.min(table.unpack(missed, i, i + TREND // 2)) > OUTSIDE_DB then
+      return errors.warn(
+        "near %.0f Hz the sound comes far from the peak, outside the window, so it is taken for a "
+          .. "dip. If a driver is that late, raise 'cycles'; else measure again",
+        frequencies[i]
+      )
+    end
+  end
+end
+
 ---@param given table
 ---@return table
 function correction.correct(given)
@@ -309,6 +340,9 @@ function correction.correct(given)
       known,
       settings
     )
+    for _, measured in ipairs(all) do
+      warn_of_late_sound(measured[channel], result.channels[channel], settings.cycles)
+    end
   end
   local together = blimp.stack(filters) -- which lines their latencies up
   result.ir =

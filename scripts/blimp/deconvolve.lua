@@ -9,6 +9,7 @@ local deconvolution = {}
 
 local HARMONICS, PER_OCTAVE = 5, 12
 local LEAST_SNR = 25 -- dB. Noise alone has peaks of up to 20
+local MOST_DISPERSION = 0.15 -- seconds
 local PLAYING_DB = 20 -- below its loudest, within which distortion is told
 
 ---@class MeasurementReport
@@ -52,24 +53,26 @@ local function powers_about(period, centre, frames, frequencies)
 end
 
 ---An exponential sweep's harmonics each have a response of their own, before the linear one (Farina
----2000). Half-way between two of them there is only noise.
+---2000). Noise is looked for between two of them, and at the end.
 ---@param period Buffer
 ---@param peak integer
 ---@param stretch number frames
 ---@param top number Hz
+---@param valid integer frames
 ---@return table[]?
-local function distortion_of(period, peak, stretch, top)
-  local frequencies, frames = curves.grid(25, top / 2.2, PER_OCTAVE), stretch / (HARMONICS + 1)
+local function distortion_of(period, peak, stretch, top, valid)
+  local frequencies, frames = curves.grid(25, top / 2.2, PER_OCTAVE), 0.28 * stretch
   if #frequencies < PER_OCTAVE or frames < 64 then return nil end
   local linear = powers_about(period, peak, frames, frequencies)
   local harmonics, noise, bands = {}, {}, {}
   for order = 2, HARMONICS do
     local multiples = curves.map(frequencies, function(frequency) return order * frequency end)
     local own = powers_about(period, peak - stretch * math.log(order), frames, multiples)
-    local quiet = powers_about(period, peak - stretch * math.log(1.3), frames, multiples)
+    local between = powers_about(period, peak - stretch / 3, frames, multiples)
+    local late = powers_about(period, math.max(valid - frames, peak), frames, multiples)
     for i, multiple in ipairs(multiples) do
       harmonics[i] = (harmonics[i] or 0) + (multiple < top / 1.1 and own[i] or 0)
-      noise[i] = (noise[i] or 0) + (multiple < top / 1.1 and quiet[i] or 0)
+      noise[i] = (noise[i] or 0) + (multiple < top / 1.1 and math.min(between[i], late[i]) or 0)
     end
   end
   local faintest = math.max(table.unpack(linear)) * curves.power(-PLAYING_DB)
@@ -102,6 +105,75 @@ local function snr_of(period, peak, valid)
   return math.min(curves.db(period:get(peak + 1) ^ 2) - curves.db(noise ^ 2), 300)
 end
 
+---@param response Buffer
+---@param top number Hz
+---@return number seconds between the onsets of its earliest and latest octave, of those that play
+local function dispersion_of(response, top)
+  local points, octaves, loudest = math.ceil(200 * response:frames() / response:rate()), {}, 0
+  for low in ("250 1000 4000"):gmatch("%d+") do
+    if 2 * low > 0.9 * top then break end
+    local powers = core.envelope(response, points, tonumber(low), 2 * low)
+    local sorted = table.move(powers, 1, points, 1, {})
+    table.sort(sorted)
+    local highest = sorted[points]
+    if highest > 1000 * sorted[points // 2 + 1] then -- clear of the noise
+      octaves[#octaves + 1] = {powers = powers, highest = highest, level = highest / low ^ 2}
+      loudest = math.max(loudest, octaves[#octaves].level)
+    end
+  end
+  local first, last = math.huge, 0
+  for _, octave in ipairs(octaves) do
+    local at = 1
+    while octave.powers[at] < octave.highest / 10 do
+      at = at + 1
+    end
+    if octave.level >= loudest / 1000 then
+      first, last = math.min(first, at), math.max(last, at)
+    end
+  end
+  return (last - first) / 200
+end
+
+---@param recording Buffer
+---@param stimulus Buffer
+---@param period Buffer
+---@param frames integer that are kept
+---@param valid integer
+---@return string? why its response is none
+local function misfit_of(recording, stimulus, period, frames, valid)
+  local highest, peak, rate = recording:peak(), core.arrival(period), period:rate()
+  if highest == 0 then return "it is silent" end
+  if highest >= 0.999 and highest < 1.0001 and stimulus:peak() < 0.999 then
+    return "it reaches full scale, and so has clipped"
+  end
+  if snr_of(period, peak, valid) < LEAST_SNR + 10 then return nil end
+  if peak >= recording:frames() then
+    return ("its response comes %.3f s before it begins: record from earlier"):format(
+      (period:frames() - peak) / rate
+    )
+  end
+  local missing = peak + stimulus:frames() - recording:frames()
+  if missing > stimulus:frames() / 100 then
+    return ("it ends %.2f s before the stimulus does"):format(missing / rate)
+  end
+  return peak >= frames
+      and ("its response comes %.3f s in, past the 'seconds' that are kept"):format(peak / rate)
+    or nil
+end
+
+---Where the recording began long before the sweep, the harmonics' responses come after time zero.
+---@param response Buffer is changed
+---@param peak integer
+---@param gap number frames from the second harmonic to the peak
+local function silence_harmonics(response, peak, gap)
+  local harmonic, quiet = math.floor(peak - 0.9 * gap), math.floor(peak - 0.4 * gap)
+  if harmonic < 1 or gap < 0.05 * response:rate() then return end
+  local between = response:slice(math.floor(peak - 0.6 * gap), quiet):peak()
+  if response:slice(1, harmonic):peak() > 3 * between then
+    response:mix(response:slice(1, quiet), -1)
+  end
+end
+
 ---@param recording Buffer of one channel
 ---@param stimulus Buffer
 ---@param frames integer
@@ -113,25 +185,22 @@ local function one_channel(recording, stimulus, frames, microphone, full)
   local period, top, stretch = core.deconvolve(recording, stimulus)
   if microphone then period = blimp.render {input = period, chain = microphone, tail = false} end
   local valid = math.min(math.max(frames, recording:frames() - stimulus:frames()), period:frames())
-  local peak = core.arrival(period:slice(1, valid))
+  local peak, response = core.arrival(period:slice(1, valid)), period:slice(1, frames)
   local report = {delay = peak / period:rate(), snr = snr_of(period, peak, valid)}
-  local highest, anywhere = recording:peak(), core.arrival(period)
-  if highest == 0 then
-    report.problem = "it is silent"
-  elseif highest >= 0.999 and highest < 1.0001 and stimulus:peak() < 0.999 then
-    report.problem = "it reaches full scale, and so has clipped"
-  elseif anywhere >= frames and snr_of(period, anywhere, valid) > LEAST_SNR + 10 then
-    local late = anywhere < recording:frames()
-    report.problem = ("its response comes %.3f s %s"):format(
-      (late and anywhere or period:frames() - anywhere) / period:rate(),
-      late and "in, past the 'seconds' that are kept" or "before it begins: record from earlier"
+  report.problem = misfit_of(recording, stimulus, period, frames, valid)
+    or report.snr < LEAST_SNR and ("it holds no response clear of the noise (%.0f dB)"):format(
+      report.snr
     )
-  elseif report.snr < LEAST_SNR then
-    report.problem = ("it holds no response clear of the noise (%.0f dB)"):format(report.snr)
-  elseif full and stretch then
-    report.distortion = distortion_of(period, peak, stretch * period:rate(), top)
+    or nil
+  if report.problem or not stretch then return response, report end
+  silence_harmonics(response, peak, math.log(2) * stretch * period:rate())
+  local dispersion = dispersion_of(response, top)
+  if dispersion > MOST_DISPERSION then
+    report.problem = ("its octaves come %.2f s apart: is it of another sweep?"):format(dispersion)
+  elseif full then
+    report.distortion = distortion_of(period, peak, stretch * period:rate(), top, valid)
   end
-  return period:slice(1, frames), report
+  return response, report
 end
 
 ---@param sound Buffer
@@ -172,7 +241,7 @@ function deconvolution.deconvolve(given)
   local spare = recording:frames() - stimulus:frames()
   local frames = settings.seconds and math.ceil(settings.seconds * rate - 1e-6)
     or spare >= 0 and spare + 1
-    or errors.fail("'recording' is shorter than 'stimulus'. If that is meant, give 'seconds'")
+    or errors.fail("the recording is shorter than the stimulus, so it lacks part of the response")
   local microphone = settings.calibration and deconvolution.microphone(settings.calibration, rate)
   local responses, reports =
     blimp.buffer {frames = frames, channels = recording:channels(), rate = rate}, {}

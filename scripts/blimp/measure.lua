@@ -145,6 +145,7 @@ local function looped_back(take, sweep, input)
   if reports[1].problem then
     errors.fail("the loopback, input %d: %s", input, reports[1].problem)
   end
+  heard = heard:slice(1, sweep:frames() + math.ceil((reports[1].delay + 0.05) * heard:rate()))
   return heard:scale(sweep:rms() / heard:rms() * math.sqrt(sweep:frames() / heard:frames()))
 end
 

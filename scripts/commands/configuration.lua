@@ -141,6 +141,15 @@ function configuration.responses(path, flags)
   return core.all_responses((configuration.load(path, flags, flags.rate)))
 end
 
+---Fails now, not after a long job, if a response could not be written there whole.
+---@param path string
+function configuration.check_response_file(path)
+  if path:lower():find("%.flac$") or path:lower():find("%.ogg$") then
+    arguments.misuse("'%s' cannot hold a response, which needs floats: use .wav", path)
+  end
+  core.check_writable(path)
+end
+
 ---Opens an input, as AmbiX if it is Furse-Malham and the flags ask for ambisonics.
 ---@param path string
 ---@param flags table<string, any>

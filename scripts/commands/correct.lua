@@ -85,7 +85,7 @@ function correct.run(operands, flags)
       output
     )
   end
-  core.check_writable(output)
+  require("blimp.commands.configuration").check_response_file(output)
   flags.measured, flags.plot, flags.overwrite = operands, nil, nil
   local result = blimp.correct(flags)
   local lines, several = {}, result.channels[2]
@@ -98,7 +98,7 @@ function correct.run(operands, flags)
     )
     panels[2 * i - 1], panels[2 * i] = panels_of(channel, several and "Channel " .. i)
   end
-  require("blimp.commands.configuration").warn_of_clipped(blimp.write(output, result.ir))
+  blimp.write(output, result.ir)
   lines[#lines + 1] = ("length     %d taps at %.10g Hz%s"):format(
     result.ir:frames(),
     result.ir:rate(),

@@ -1,6 +1,6 @@
 local blimp = require "blimp"
-local core = require "blimp.core"
 local arguments = require "blimp.commands.arguments"
+local configuration = require "blimp.commands.configuration"
 local measuring = require "blimp.measure"
 local options = require "blimp.options"
 
@@ -14,7 +14,7 @@ local measure = {
   most = 1,
   flags = {
     flag("channels", "LIST", "the outputs to measure in turn, as 1,2 (default 1)"),
-    flag("inputs", "LIST", "those of the microphones (default 1)"),
+    flag("inputs", "LIST", "those of the microphones (default 1, or all of a recording)"),
     flag("db", "DB", "the sweep's peak"),
     flag("from", "HZ", "where it begins; raise that for a tweeter"),
     flag("to", "HZ", "where it ends (default: half the rate, at most 24000)"),
@@ -86,21 +86,37 @@ end
 ---@return MeasurementReport[]
 local function from_files(flags)
   for name in pairs(flags) do
-    if not (" recording stimulus seconds calibration "):find(" " .. name .. " ") then
+    if not (" recording stimulus seconds calibration inputs "):find(" " .. name .. " ") then
       arguments.misuse("--%s does not go with --recording", (name:gsub("_", "-")))
     end
   end
   if not (flags.recording and flags.stimulus) then
     arguments.misuse("--recording and --stimulus go together")
   end
-  local recording = blimp.read(flags.recording)
+  local whole, inputs = blimp.read(flags.recording), flags.inputs
+  local recording = inputs
+      and blimp.buffer {frames = whole:frames(), channels = #inputs, rate = whole:rate()}
+    or whole
+  for channel, input in ipairs(inputs or {}) do
+    if input > whole:channels() then
+      error(("'%s' has no channel %d"):format(flags.recording, input), 0)
+    end
+    recording:mix(whole:channel(input), 1, 1, channel)
+  end
+  flags.inputs = nil
   flags.recording, flags.stimulus = recording, blimp.read(flags.stimulus):resample(recording:rate())
   flags.report = true
   local responses, reports = blimp.deconvolve(flags)
   for channel, report in ipairs(reports) do
     if report.problem then
+      local advice = reports[2] and "; --inputs picks channels" or ""
+      local number = inputs and inputs[channel] or channel
       error(
-        ("channel %d of the recording gives no response: %s"):format(channel, report.problem),
+        ("channel %d of the recording gives no response: %s%s"):format(
+          number,
+          report.problem,
+          advice
+        ),
         0
       )
     end
@@ -125,14 +141,14 @@ function measure.run(operands, flags)
   flags.inputs = arguments.numbers("inputs", flags.inputs)
   if flags.stimulus_only then return write_stimulus(path, flags) end
   arguments.check_output(path, {flags.recording, flags.stimulus, flags.calibration})
-  core.check_writable(path)
+  configuration.check_response_file(path)
   if flags.recording or flags.stimulus then
     responses, reports = from_files(flags)
   else
     flags.report = true
     responses, reports = blimp.measure(flags)
   end
-  require("blimp.commands.configuration").warn_of_clipped(blimp.write(path, responses))
+  blimp.write(path, responses)
   for channel, report in ipairs(path ~= "-" and reports or {}) do
     print_report(report, channel, flags)
   end

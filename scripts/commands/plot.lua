@@ -65,13 +65,15 @@ local function sounding_paths(processor, most)
   return found[1] and found or error("the configuration is silent", 0)
 end
 
----Whether it has a room's dense peaks and dips, over an octave or more of where it is loud.
+---Whether it has a room's dense peaks and dips, over an octave or more of where it is loud. A
+---subwoofer has them only in the noise above, and a decay.
 ---@param trace Trace
 ---@return boolean
 local function is_reverberant(trace)
   if trace.impulse:frames() < 0.05 * trace.impulse:rate() then return false end
   local raw, smooth, rough = panels.levels(trace, 0), panels.levels(trace, USUAL_SMOOTHING), 0
-  local faintest = math.max(table.unpack(smooth)) - 40
+  local decays = (core.room_figures(trace.impulse, 0).t20 or 0) > 0.15
+  local faintest = math.max(table.unpack(smooth)) - (decays and 100 or 40)
   for k = 2, POINTS - 1 do
     local bend = math.abs(raw[k - 1] - 2 * raw[k] + raw[k + 1])
     if smooth[k] > faintest and bend > 1 then rough = rough + 1 end

@@ -180,16 +180,19 @@ function panels.impulse(traces)
   local first, last = math.huge, -math.huge
   local series = series_of(traces, function(trace)
     local frames, frame = visible_length(trace.impulse), 1000 / trace.impulse:rate()
+    local start = 0
     if trace.reverberant then
-      frames =
-        math.min(frames, core.arrival(trace.impulse) + math.ceil(1000 * EARLY_SECONDS / frame))
+      local peak, onset = core.arrival(trace.impulse)
+      frames = math.min(frames, peak + math.ceil(1000 * EARLY_SECONDS / frame))
+      start = onset * frame > 1000 * EARLY_SECONDS and onset - math.ceil(10 / frame) or 0
     end
     first, last =
-      math.min(first, -trace.latency * frame), math.max(last, (frames - trace.latency) * frame)
+      math.min(first, (start - trace.latency) * frame),
+      math.max(last, (frames - trace.latency) * frame)
     local style = frames <= 64 and "stem" or nil
     return {
-      buffer = trace.impulse:slice(1, frames),
-      origin = trace.latency,
+      buffer = trace.impulse:slice(start + 1, frames),
+      origin = trace.latency - start,
       unit = "ms",
       style = style,
     }

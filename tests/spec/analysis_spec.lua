@@ -35,7 +35,12 @@ describe("blimp.deconvolve", function()
   end)
 
   it("parts each harmonic from the linear response, and says how strong they are", function()
-    for _, case in ipairs {{0.04, 0, -40, 0}, {0.04, 0, -40, 500}, {0, 0.016, -60, 500}} do
+    for _, case in ipairs {
+      {0.04, 0, -40, 0},
+      {0.04, 0, -40, 500},
+      {0, 0.016, -60, 500},
+      {0.4, 0, -20, 20000},
+    } do
       local samples = sweep:totable()
       for n, x in ipairs(samples) do -- Chebyshev's polynomials, at an amplitude of 0.5
         samples[n] = x + case[1] * (x * x - 0.125) + case[2] * (x ^ 3 - 0.1875 * x)
@@ -44,10 +49,11 @@ describe("blimp.deconvolve", function()
       local ir, reports = blimp.deconvolve {
         recording = delayed(recording, case[4], 120000),
         stimulus = sweep,
-        seconds = 0.25,
+        seconds = 0.5,
         report = true,
       }
-      magnitudes_match(ir, 0.1)
+      magnitudes_match(ir, case[3] > -40 and 1 or 0.1)
+      check.below(ir:slice(1, case[4] // 2):peak(), 1e-3)
       check.near(case[4] / 48000, reports[1].delay, 1.5 / 48000)
       for i = 1, 6 do
         local band, order =
@@ -69,8 +75,9 @@ describe("blimp.deconvolve", function()
     check.below(ir:spectrum(12000).db[1], -50)
     check.near(0.1, reports[1].delay, 1e-4)
     recording:mix(check.noise(72000), -2e-4)
-    local noise = blimp.deconvolve {recording = recording, stimulus = narrow}:mix(ir, -1):scale(0.5)
-    check.near(check.db(ir:peak() / noise:rms()), reports[1].snr, 2)
+    local noise =
+      blimp.deconvolve {recording = recording, stimulus = narrow}:mix(ir, -1):scale(0.5)
+    check.near(check.db(ir:peak() / noise:rms()), reports[1].snr, 3)
     for _, band in ipairs(reports[1].distortion) do
       assert.is_true(band.in_noise)
     end
@@ -89,6 +96,8 @@ describe("blimp.deconvolve", function()
       [clipped] = "has clipped",
       [saved(blimp.buffer {frames = 72000})] = "is silent",
       [saved(check.noise(72000):scale(0.01))] = "no response clear of the noise",
+      [saved(stimulus:slice(1, 40000))] = "ends 0.17 s before the stimulus does",
+      [saved(blimp.sweep {from = 10, seconds = 1.4, db = -20}:process(96000))] = "another sweep",
       [saved(stimulus:slice(4801))] = "0.100 s before it begins",
       [saved(delayed(stimulus, 48000, 120000))] = "1.000 s in, past the 'seconds'",
     } do
@@ -97,6 +106,10 @@ describe("blimp.deconvolve", function()
       check.holds(result.err, problem)
     end
     assert.is_nil(files.read(folder .. "ir.wav"))
+    local two = saved(blimp.buffer {frames = 72000, channels = 2}:mix(stimulus, 1, 1, 2))
+    check.holds(measure(two).err, "--inputs picks")
+    check.holds(measure(two, "--inputs", 2).out, "0.00 ms")
+    check.holds(files.blimp("analyze", two).err, "looks like a recording")
     local result = measure(saved(delayed(stimulus, 480, 72000):scale(0.5):resample(96000)))
     check.holds(result.out, "10.00 ms")
     check.near(check.db(0.5), blimp.read(folder .. "ir.wav"):spectrum(1000).db[1], 0.01)
@@ -114,7 +127,7 @@ describe("blimp.analyze", function()
 
   it("finds a known decay over a floor at -50 dB", function()
     for _, t60 in ipairs {0.2, 1, 4} do
-      local sums, seeds = {t20 = 0, t30 = 0, edt = 0, c80 = 0, ts = 0}, t60 < 1 and 12 or t60 < 2 and 6 or 2
+      local sums, seeds = {t20 = 0, t30 = 0, edt = 0, c80 = 0, ts = 0}, math.min(6 // t60 + 1, 12)
       local misses = {}
       for seed = 1, seeds do
         local clean, noisy = blimp.analyze {ir = decaying(t60, seed)}, decaying(t60, seed, -50)
@@ -241,6 +254,25 @@ describe("blimp.correct", function()
     for frequency = 1000, 1100, 10 do
       check.near(tilt, echoed:spectrum(frequency).db[1] - plain:spectrum(frequency).db[1], 0.05)
     end
+  end)
+
+  it("does not make up a roll-off, and warns of sound that the window misses", function()
+    local fir = blimp.correct {measured = loudspeaker()}.ir
+    for frequency = 40, 60, 2 do
+      check.below(fir:spectrum(frequency).db[1], 3.1)
+    end
+    local function way(highpass, delay)
+      local edge = {type = "linkwitz_riley", order = 8, frequency = 2500, highpass = highpass}
+      return delayed(blimp.eq {filters = {edge}}:impulse(9000), delay, 12000)
+    end
+    local output = files.folder() .. "fir.wav"
+    local late = files.blimp("correct", saved(way(true, 100):mix(way(false, 700))), output)
+    check.holds(late.err, "outside the window")
+    assert.are.equal(
+      "",
+      files.blimp("correct", saved(way(true, 0):mix(way(false, 0))), output, "--overwrite").err
+    )
+    check.holds(files.blimp("correct", saved(fir), output .. ".flac").err, "use .wav")
   end)
 
   it("averages responses and curves, and draws them", function()
