@@ -7,7 +7,7 @@ TESTS := $(filter-out %/realtime_test,$(TESTS))
 endif
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 C_FILES := $(shell find engine bindings tests examples -name '*.[ch]' -o -name '*.inc' -o -name '*.cc')
-SOURCES := $(ENGINE) $(wildcard bindings/*.c)
+SOURCES := $(ENGINE) $(wildcard bindings/*.c) $(PYTHON_SOURCES)
 CHECKED := $(SOURCES) $(filter tests/%.c examples/%.c,$(C_FILES))
 
 .PHONY: test run-tests sanitize lint run-lint format bench fuzz definitions
@@ -28,8 +28,9 @@ $(BUILD)/tests/engine/allocation_test: TEST_FLAGS = $(LUA_LIBS) -Wl,--wrap=callo
 $(BUILD)/tests/engine/realtime_test: TEST_FLAGS = -Wl,--wrap=blimp_player_run
 
 test:
-	@.make/packages.sh build test
+	@.make/packages.sh build test python
 	@$(MAKE) $(PARALLEL) program $(TESTS)
+	@$(if $(SANITIZE)$(SPECS),,$(MAKE) --no-print-directory python)
 	@$(MAKE) --no-print-directory run-tests
 
 # Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
@@ -49,6 +50,7 @@ else
 	@$(RUN_SPECS) $(LIVE_SPECS) > $(BUILD)/live.log 2>&1 & \
 	  $(RUN_SPECS) $(filter-out $(LIVE_SPECS),$(wildcard tests/spec/*_spec.lua)); status=$$?; \
 	  wait $$! || status=1; cat $(BUILD)/live.log; exit $$status
+	@$(if $(SANITIZE),,$(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(PYTHON) -B -m pytest -qp no:cacheprovider tests/python)
 endif
 
 sanitize: export LSAN_OPTIONS = print_suppressions=0:suppressions=$(CURDIR)/tests/support/known_leaks.txt
@@ -59,15 +61,20 @@ sanitize: all
 	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD)/thread $(BUILD)/blimp tests/run.lua --tags=threads tests/spec
 
 lint:
-	@.make/packages.sh build lint
+	@.make/packages.sh build lint python
+	@$(MAKE) --no-print-directory python
 	@$(MAKE) $(PARALLEL) run-lint
 
 run-lint: $(CHECKED:%.c=$(BUILD)/lint/%.ok)
 	@clang-tidy --quiet tests/bench/zita.cc -- -Itests 2>$(BUILD)/lint/zita.log
 	@clang-format --dry-run --Werror $(C_FILES)
 	luacheck --quiet .
-	flake8 tests --extend-exclude=scipy_peer.py
+	flake8 bindings examples tests --extend-exclude=scipy_peer.py
+	MYPYPATH=$(BUILD)/python $(MYPY) examples/*.py bindings/python/*.py
+	MYPYPATH=$(BUILD)/python $(MYPY) -p blimp
 
+MYPY = $(PYTHON) -m mypy --strict --cache-dir=$(BUILD)/lint/mypy
+$(BUILD)/lint/bindings/python/%: FILE_FLAGS = $(PYTHON_FLAGS)
 $(BUILD)/lint/engine/simd/avx%: FILE_FLAGS = $(AVX512_FLAGS)
 $(BUILD)/lint/tests/%: FILE_FLAGS = -Itests -Ibindings
 $(BUILD)/lint/examples/%: FILE_FLAGS = -I$(BUILD)/lint
@@ -91,6 +98,7 @@ format:
 bench:
 	@.make/packages.sh build bench
 	@$(MAKE) $(PARALLEL) program $(BENCHES)
+	@$(MAKE) --no-print-directory python
 	@BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/bench/run.lua $(ONLY)
 
 PARSERS ?= text preset curve jconvolver camilladsp brutefir impulse array coefficients sound tags

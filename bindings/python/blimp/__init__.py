@@ -4,7 +4,6 @@ The functions are those of blimp's Lua module, with their options as keywords. `
 default of every `rate`.
 """
 from . import _functions
-from ._calls import Warning as Warning
 from ._native import version as version
 
 rate = 48000

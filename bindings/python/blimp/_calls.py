@@ -52,7 +52,7 @@ class Object:
         return f"<{call(self, None, ())[0]}>"
 
     def __reduce__(self) -> NoReturn:
-        raise TypeError(f"{self!r} cannot be pickled or copied: make it in the process that uses it")
+        raise TypeError(f"{self!r} cannot be pickled or copied: make it where it is used")
 
 
 class Table(dict[str, Any]):
@@ -68,7 +68,8 @@ class Table(dict[str, Any]):
         if name in self:
             return self[name]
         if name in METHODS_OF_TABLES:
-            return lambda *given, **named: results(call(self._handle, name, (*given, named or None)))
+            handle = self._handle
+            return lambda *given, **named: results(call(handle, name, (*given, named or None)))
         value = call(self._handle, name, ())[0]
         if value is None:
             raise AttributeError(name)
@@ -125,7 +126,8 @@ class _Arguments:
             self.states.append(value._state)
             return value._state.native, value._reference
         if isinstance(value, np.generic):
-            return self.lower(float(value) if isinstance(value, np.floating) else value.item(), name)
+            plain = float(value) if isinstance(value, np.floating) else value.item()
+            return self.lower(plain, name)
         if isinstance(value, (str, bytes, os.PathLike)):
             return os.fsencode(value)
         if hasattr(value, "__array__"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._api import FUNCTIONS, METHODS
 from ._arrays import Buffer, from_samples, to_samples
-from ._calls import CLASSES, METHODS_OF_TABLES, Object, call, default_rate, results
+from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, default_rate, results
 from ._native import Error
 
 # Its parameters; whether the last is a table of options; and its text.
@@ -104,7 +104,9 @@ def make() -> dict[str, Any]:
         elif owner == "Experiment":
             METHODS_OF_TABLES.update(methods)
         else:
-            fields = {name: _method(owner, name, entry) for name, entry in methods.items()}
+            fields: dict[str, Any] = {
+                name: _method(owner, name, entry) for name, entry in methods.items()
+            }
             made[owner] = type(owner, (Object,), {"__module__": "blimp", **fields})
             CLASSES[f"blimp.{owner.lower()}"] = made[owner]
-    return {**made, "Buffer": Buffer, "Error": Error}
+    return {**made, "Buffer": Buffer, "Error": Error, "Warning": Warning}
