@@ -145,9 +145,10 @@ end)
 
 describe("the examples", function()
   it("are each run by a test", function()
-    local specs = files.shell("cat tests/spec/* tests/*.sh").out
+    local specs = files.shell("cat tests/spec/* tests/python/*.py").out
     for _, name in ipairs(files.list("examples")) do
-      assert.is_truthy(specs:find('["/]' .. name:match("^[%w_]+") .. '["./]'), name)
+      local is_named = specs:find('["/]' .. name:match("^[%w_]+") .. '["./]')
+      assert.is_truthy(is_named or name == "__pycache__", name)
     end
   end)
 
