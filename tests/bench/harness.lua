@@ -94,19 +94,19 @@ function harness.row(work, peer, unit, theirs, ours, note)
   io.stdout:flush()
 end
 
--- Prints the rows of a C benchmark.
-function harness.program(name, arguments)
-  for line in
-    harness
-      .run(("%s/tests/bench/%s %s"):format(files.BUILD, name, arguments or ""))
-      :gmatch("[^\n]+")
-  do
+-- Prints the rows that a command gives, with tabs between their fields.
+function harness.rows(command)
+  for line in harness.run(command):gmatch("[^\n]+") do
     local fields = {}
     for field in line:gmatch("[^\t]+") do
       fields[#fields + 1] = field
     end
     harness.row(table.unpack(fields))
   end
+end
+
+function harness.program(name, arguments)
+  harness.rows(("%s/tests/bench/%s %s"):format(files.BUILD, name, arguments or ""))
 end
 
 -- How far a peer's output is from ours, in dB of the peak. A peer that computes something else is

@@ -10,6 +10,7 @@ local SECTIONS = {
   "room",
   "scene",
   "headphones",
+  "python",
   "filters",
   "motion",
   "rest",
