@@ -11,6 +11,24 @@ local function run(folder, commands)
   return result.out
 end
 
+local PYTHON = os.getenv("BLIMP_PYTHON") or "/usr/bin/python3"
+
+-- From another folder, by a command that starts Python.
+local function use_from_python(python)
+  local out = run(files.folder(), python .. [[ -Bc 'import blimp, pathlib
+print(round(blimp.eq(filters=[dict(frequency=1000, db=4, q=1)]).response([1000])["db"][0], 2),
+      pathlib.Path(blimp.__file__).with_suffix(".pyi").exists())']])
+  assert.are.equal("4.0 True\n", out)
+end
+
+local function pip_install(folder, source)
+  local commands = [[%s -m venv --system-site-packages --without-pip venv
+    env -u MAKEFLAGS -u MAKELEVEL -u BUILD CFLAGS=-O0 \
+      venv/bin/python -m pip install -q --no-index --no-cache-dir "%s"]]
+  run(folder, commands:format(PYTHON, source))
+  use_from_python(folder .. "venv/bin/python")
+end
+
 describe("an installed blimp #plain", function()
   local archive
 
@@ -19,6 +37,15 @@ describe("an installed blimp #plain", function()
     run(".", ("%s dist BUILD=%s"):format(MAKE, folder))
     archive = folder .. files.list(folder)[1]
   end)
+
+  -- A folder with the repository "origin".
+  local function repository()
+    local folder = files.folder()
+    local commands = [[tar xf %s; mv blimp-* origin; cd origin; git init -q; git add -A
+      git -c user.name=test -c user.email=test@localhost commit -qm test]]
+    run(folder, commands:format(archive))
+    return folder
+  end
 
   -- With the sources gone, from another folder.
   local function use(prefix)
@@ -36,6 +63,8 @@ describe("an installed blimp #plain", function()
       eval "cc -Wall -Werror weighting.c $(PKG_CONFIG_PATH=$prefix/lib/pkgconfig \
         pkg-config --cflags --libs blimp)"
       LD_LIBRARY_PATH="$prefix/lib" ./a.out in.wav weighted.wav]])
+    local packages = run(folder, ("dirname %s/lib/python3*/*/blimp"):format(files.quote(prefix)))
+    use_from_python(("PYTHONPATH=%s %s"):format(files.quote(packages:sub(1, -2)), PYTHON))
     check.holds(out, "peak 4.00", "-19.1 dB at 100 Hz") -- IEC 61672-1's table
     check.below(check.difference(sound:scale(0.5), blimp.read(folder .. "out.wav")), -130)
     assert.are.equal(2000, blimp.read(folder .. "weighted.wav"):frames())
@@ -77,21 +106,23 @@ describe("an installed blimp #plain", function()
       folder,
       "dpkg-deb --extract b.deb root; root/usr/bin/blimp --version; ls " .. "root/usr/lib/*/lua/5.4"
     )
+    use_from_python(("PYTHONPATH=%sroot/usr/lib/python3/dist-packages %s"):format(folder, PYTHON))
+  end)
+
+  it("comes by pip from the archive", function() pip_install(files.folder(), archive) end)
+
+  it("comes by pip from a repository", function()
+pip_install(repository(), "git+file://$PWD/origin")
   end)
 
   it("comes from a clone, without the x86 kernels, into DESTDIR, and uninstalls", function()
-    local folder = files.folder()
+    local folder = repository()
     local make = ("%s X86= DESTDIR=%sstage PREFIX=/opt/b"):format(MAKE, folder)
     run(
       folder,
-      ([[tar xf %s; mv blimp-* origin; cd origin; git init -q; git add -A
-      git -c user.name=test -c user.email=test@localhost commit -qm test; cd ..
-      git clone -q "file://$PWD/origin" clone; %s -C clone install; rm -rf origin clone
+      ([[git clone -q "file://$PWD/origin" clone; %s -C clone install; rm -rf origin clone
       grep -x libdir=/opt/b/lib stage/opt/b/lib/pkgconfig/blimp.pc
-      sed -i "s,=/opt,=$PWD/stage/opt," stage/opt/b/lib/pkgconfig/blimp.pc]]):format(
-        archive,
-        make
-      )
+      sed -i "s,=/opt,=$PWD/stage/opt," stage/opt/b/lib/pkgconfig/blimp.pc]]):format(make)
     )
     use(folder .. "stage/opt/b")
     assert.are.equal("", run(".", ("%s uninstall; find %sstage ! -type d"):format(make, folder)))
