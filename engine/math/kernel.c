@@ -31,20 +31,27 @@ static void lagrange_piece(const blimp_kernel *kernel, int start, polynomial p) 
 }
 
 /* Interpolates at Chebyshev points, the ends among them so that the zero crossings are exact. */
-static void fitted_piece(curve shape, int start, polynomial p) {
+static void fitted_piece(curve shape, int start, size_t degree, polynomial p) {
   long double nodes[FITTED_DEGREE + 1], differences[FITTED_DEGREE + 1];
-  for (size_t i = 0; i <= FITTED_DEGREE; i++) {
-    double x = start + (1 - cos(BLIMP_PI * (double)i / FITTED_DEGREE)) / 2;
+  for (size_t i = 0; i <= degree; i++) {
+    double x = start + (1 - cos(BLIMP_PI * (double)i / (double)degree)) / 2;
     nodes[i] = x - start;
     differences[i] = shape.at(shape.context, x);
   }
-  for (size_t span = 1; span <= FITTED_DEGREE; span++)
-    for (size_t i = FITTED_DEGREE; i >= span; i--)
+  for (size_t span = 1; span <= degree; span++)
+    for (size_t i = degree; i >= span; i--)
       differences[i] = (differences[i] - differences[i - 1]) / (nodes[i] - nodes[i - span]);
-  for (size_t i = FITTED_DEGREE + 1; i-- > 0;) {
+  for (size_t i = degree + 1; i-- > 0;) {
     multiply(p, -nodes[i], 1);
     p[0] += differences[i];
   }
+}
+
+void blimp_fit_piece(double (*shape)(const void *, double), const void *context, int start,
+                     size_t degree, double *powers) {
+  polynomial p = {0};
+  fitted_piece((curve){shape, context}, start, degree, p);
+  for (size_t i = 0; i <= degree; i++) powers[i] = (double)p[i];
 }
 
 static blimp_kernel build(blimp_arena *arena, blimp_kernel kernel, curve shape) {
@@ -56,7 +63,7 @@ static blimp_kernel build(blimp_arena *arena, blimp_kernel kernel, curve shape) 
     polynomial p = {0};
     int start = (int)piece - (int)kernel.half;
     if (shape.at)
-      fitted_piece(shape, start, p);
+      fitted_piece(shape, start, FITTED_DEGREE, p);
     else
       lagrange_piece(&kernel, start, p);
     for (size_t level = 0;; level++) {

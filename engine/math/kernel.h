@@ -26,6 +26,10 @@ blimp_kernel blimp_kernel_fit(blimp_arena *arena, size_t width,
 /* blimp_windowed_sinc, likewise. */
 blimp_kernel blimp_kernel_sinc(blimp_arena *arena, size_t width);
 
+/* shape(start + u) for 0 <= u <= 1, in ascending powers of u up to a degree of 13. */
+void blimp_fit_piece(double (*shape)(const void *, double), const void *context, int start,
+                     size_t degree, double *powers);
+
 bool blimp_check_lagrange_order(size_t order, const char *option);
 bool blimp_check_sinc_width(size_t width);
 

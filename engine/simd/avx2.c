@@ -52,4 +52,5 @@ const blimp_kernels blimp_avx2_kernels = {.name = "avx2",
                                           .combine = blimp_avx2_combine,
                                           .single_spectra = &blimp_avx2_single,
                                           .double_spectra = &spectra,
-                                          .mixed_dot = mixed_dot};
+                                          .mixed_dot = mixed_dot,
+                                          .spread = blimp_avx2_spread};

@@ -39,6 +39,8 @@ static inline vector zip_high(vector a, vector b) {
 
 #include "simd/vector_combine.inc"
 #include "simd/vector_spectral.inc"
+#define SPREAD blimp_avx2_spread
+#include "simd/vector_spread.inc"
 
 const blimp_spectral_kernels blimp_avx2_single = SPECTRAL_KERNELS;
 

@@ -55,4 +55,5 @@ const blimp_kernels blimp_avx512_kernels = {.name = "avx512",
                                             .combine = blimp_avx512_combine,
                                             .single_spectra = &blimp_avx512_single,
                                             .double_spectra = &spectra,
-                                            .mixed_dot = mixed_dot};
+                                            .mixed_dot = mixed_dot,
+                                            .spread = blimp_avx2_spread};

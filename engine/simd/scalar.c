@@ -66,4 +66,5 @@ const blimp_kernels blimp_scalar_kernels = {.name = "scalar",
                                             .combine = blimp_scalar_combine,
                                             .single_spectra = &blimp_scalar_single,
                                             .double_spectra = &spectra,
-                                            .mixed_dot = mixed_dot};
+                                            .mixed_dot = mixed_dot,
+                                            .spread = blimp_scalar_spread};

@@ -19,6 +19,8 @@ static inline vector odd_lanes(vector a, vector b) {
 }
 
 #include "simd/vector_spectral.inc"
+#define SPREAD blimp_scalar_spread
+#include "simd/vector_spread.inc"
 
 const blimp_spectral_kernels blimp_scalar_single = SPECTRAL_KERNELS;
 

@@ -5,11 +5,13 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum {
   BLIMP_BANK_LANES = 8,
   BLIMP_VECTOR_STEP = 16, /* the lengths of spectra and of float rows are multiples of this */
   BLIMP_LEAST_TRANSFORM = 32,
+  BLIMP_SPREAD = 8,
 };
 
 /* Eight second-order sections in direct form II, side by side. Zeroed lanes are silent. */
@@ -50,6 +52,17 @@ typedef struct {
 typedef void blimp_combine_function(blimp_rows out, const float *weights, blimp_rows in,
                                     size_t length);
 
+/* At point j, it is the sum of powers[k][j] fraction^k. */
+typedef struct {
+  float powers[BLIMP_SPREAD][BLIMP_SPREAD];
+} blimp_spread_window;
+
+/* grid[r][points[i] + j] += gains[r][i] times the window at j for fractions[i], over all i < count
+ */
+typedef void blimp_spread_function(blimp_rows grid, const blimp_spread_window *window,
+                                   const int32_t *points, const float *fractions, blimp_rows gains,
+                                   size_t count);
+
 typedef struct {
   const char *name;
   /* out[n] += taps[k] x[n - k] over k < count */
@@ -63,6 +76,7 @@ typedef struct {
   /* The sum of weights[i] rows[i * count + n] x[n] over i < 4; count is a multiple of
    * BLIMP_VECTOR_STEP. */
   double (*mixed_dot)(const double *x, const double *rows, const double *weights, size_t count);
+  blimp_spread_function *spread;
 } blimp_kernels;
 
 /* The fastest table, or the one that BLIMP_SIMD names. The first call is not for the

@@ -150,12 +150,38 @@ static void combine_equals_scalar(void **state) {
       }
 }
 
+static void spread_adds_its_polynomials(void **state) {
+  enum { ROWS = 3, IMAGES = 40, POINTS = 20 };
+  const blimp_kernels *kernels = table_under_test(state);
+  float *grid = random_reals(kernels->single_spectra, (size_t)ROWS * POINTS, 1),
+        *gains = random_reals(kernels->single_spectra, (size_t)ROWS * IMAGES, 2),
+        *fractions = random_reals(kernels->single_spectra, IMAGES, 3);
+  blimp_spread_window *window =
+      random_reals(kernels->single_spectra, sizeof *window / sizeof(float), 4);
+  double wanted[ROWS * POINTS];
+  int32_t points[IMAGES];
+  for (int n = 0; n < ROWS * POINTS; n++) wanted[n] = grid[n];
+  for (int i = 0; i < IMAGES; i++) {
+    points[i] = 5 * i % (POINTS - BLIMP_SPREAD + 1);
+    for (int row = 0; row < ROWS; row++)
+      for (int j = 0; j < BLIMP_SPREAD; j++)
+        for (int k = 0; k < BLIMP_SPREAD; k++)
+          wanted[row * POINTS + points[i] + j] +=
+              gains[row * IMAGES + i] * window->powers[k][j] * pow(fractions[i], k);
+  }
+  kernels->spread((blimp_rows){grid, POINTS, ROWS}, window, points, fractions,
+                  (blimp_rows){gains, IMAGES, ROWS}, IMAGES);
+  for (int n = 0; n < ROWS * POINTS; n++) assert_below(fabs(wanted[n] - grid[n]), 1e-5);
+  free(grid), free(gains), free(fractions), free(window);
+}
+
 static int test_table(char *name) {
   const struct CMUnitTest tests[] = {cmocka_unit_test_prestate(fir_equals_scalar, name),
                                      cmocka_unit_test_prestate(mixed_dot_equals_four_dots, name),
                                      cmocka_unit_test_prestate(sections_equal_scalar, name),
                                      cmocka_unit_test_prestate(spectra_convolve, name),
                                      cmocka_unit_test_prestate(bins_have_their_frequencies, name),
+                                     cmocka_unit_test_prestate(spread_adds_its_polynomials, name),
                                      cmocka_unit_test_prestate(combine_equals_scalar, name)};
   return cmocka_run_group_tests_name(name, tests, NULL, NULL);
 }
