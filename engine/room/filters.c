@@ -1,30 +1,12 @@
 #include "room/filters.h"
 
+#include <string.h>
+
 #include "convolve/convolver.h"
 #include "core/denormals.h"
 #include "core/numbers.h"
-#include "filter/filter.h"
-#include "filter/prototype.h"
 #include "math/line_fit.h"
 #include "simd/simd.h"
-
-/* Takes over the reference to the filter. */
-static bool add_filtered(blimp_processor *filter, const blimp_buffer *part, blimp_buffer *sum) {
-  blimp_arena scratch = {0};
-  blimp_processor_adopt(&scratch, filter);
-  double *filtered = blimp_arena_alloc(&scratch, part->frames, sizeof *filtered);
-  bool ok = filter && filtered;
-  for (size_t c = 0; ok && c < part->channels; c++) {
-    blimp_runner *runner = blimp_runner_start(filter, (blimp_plan){.block = filter->best_block});
-    ok = runner != NULL;
-    if (ok)
-      blimp_runner_process(runner, blimp_as_input(part->samples + c), &filtered, part->frames);
-    for (size_t n = 0; ok && n < part->frames; n++) sum->samples[c][n] += filtered[n];
-    blimp_runner_stop(runner);
-  }
-  blimp_arena_free(&scratch);
-  return ok;
-}
 
 size_t blimp_band_latency(const blimp_room_options *room) {
   double narrowest = HUGE_VAL;
@@ -42,33 +24,41 @@ static double crossover(const blimp_room_options *room, size_t band, double n) {
          blimp_kaiser(n * (room->bands[band + 1].frequency / room->rate - low) / 2.5, 7.5);
 }
 
-bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buffer *part,
-                    blimp_buffer *sum) {
-  size_t latency = blimp_band_latency(room);
-  blimp_buffer *taps = blimp_buffer_create(1, 2 * latency + 1, room->rate);
-  for (size_t i = 0; taps && i < taps->frames; i++) {
-    double n = (double)i - (double)latency;
-    taps->samples[0][i] = crossover(room, band, n) - (band ? crossover(room, band - 1, n) : 0);
+/* `shares` has an input for each band. */
+static bool join_bands(blimp_processor *shares, const blimp_buffer *parts, blimp_buffer *sum) {
+  double *joined = blimp_alloc(sum->frames, sizeof *joined);
+  bool ok = joined != NULL;
+  for (size_t c = 0; ok && c < sum->channels; c++) {
+    const double *bands[BLIMP_MAX_ROOM_BANDS];
+    for (size_t i = 0; i < shares->inputs; i++) bands[i] = parts->samples[i * sum->channels + c];
+    blimp_runner *runner = blimp_runner_start(shares, (blimp_plan){.block = shares->best_block});
+    ok = runner != NULL;
+    if (ok) blimp_runner_process(runner, bands, &joined, sum->frames);
+    for (size_t n = 0; ok && n < sum->frames; n++) sum->samples[c][n] += joined[n];
+    blimp_runner_stop(runner);
   }
-  return add_filtered(blimp_convolver_wrap(taps,
-                                           &(blimp_convolver_options){.inputs = 1,
-                                                                      .outputs = 1,
-                                                                      .precision = BLIMP_DOUBLE,
-                                                                      .latency = latency},
-                                           "band"),
-                      part, sum);
+  blimp_free(joined);
+  return ok;
 }
 
-bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum) {
-  blimp_analog system;
-  return blimp_analog_from_prototype(
-             &system,
-             &(blimp_prototype){.type = BLIMP_HIGHPASS, .frequency = frequency, .q = sqrt(0.5)}) &&
-         add_filtered(blimp_filter_create(&system, &(blimp_filter_options){.method = BLIMP_BILINEAR,
-                                                                           .rate = part->rate,
-                                                                           .prewarp = frequency,
-                                                                           .unchecked = true}),
-                      part, sum);
+bool blimp_add_bands(const blimp_room_options *room, size_t first, const blimp_buffer *parts,
+                     blimp_buffer *sum) {
+  size_t latency = blimp_band_latency(room), count = parts->channels / sum->channels;
+  blimp_buffer *taps = blimp_buffer_create(count, 2 * latency + 1, room->rate);
+  for (size_t n = 0; taps && n <= latency; n++) {
+    double below = first ? crossover(room, first - 1, (double)n) : 0;
+    for (size_t i = 0; i < count; i++) {
+      double through = crossover(room, first + i, (double)n);
+      taps->samples[i][latency + n] = taps->samples[i][latency - n] = through - below;
+      below = through;
+    }
+  }
+  blimp_convolver_options wiring = {
+      .inputs = count, .outputs = 1, .precision = BLIMP_DOUBLE, .latency = latency};
+  blimp_processor *shares = blimp_convolver_wrap(taps, &wiring, "bands");
+  bool ok = shares && join_bands(shares, parts, sum);
+  blimp_processor_release(shares);
+  return ok;
 }
 
 void blimp_highpass(double frequency, blimp_buffer *buffer) {
@@ -123,13 +113,11 @@ static blimp_decay decay_of(const double *samples, size_t frames, double rate) {
 bool blimp_measure_decay(const blimp_buffer *response, size_t end, double highpass,
                          blimp_decay *decay) {
   double lowest = blimp_band_bottom(response->rate);
-  blimp_buffer first = *response;
-  first.channels = 1;
-  first.frames = blimp_min(end, response->frames);
-  blimp_buffer *audible =
-      highpass < lowest ? blimp_buffer_create(1, first.frames, first.rate) : NULL;
-  bool ok = highpass >= lowest || (audible && blimp_add_highpassed(lowest, &first, audible));
-  if (ok) *decay = decay_of((audible ? audible : response)->samples[0], first.frames, first.rate);
+  blimp_buffer *audible = blimp_buffer_create(1, blimp_min(end, response->frames), response->rate);
+  if (!audible) return false;
+  memcpy(audible->samples[0], response->samples[0], audible->frames * sizeof(double));
+  if (highpass < lowest) blimp_highpass(lowest, audible);
+  *decay = decay_of(audible->samples[0], audible->frames, audible->rate);
   blimp_buffer_release(audible);
-  return ok;
+  return true;
 }

@@ -7,15 +7,13 @@
 /* Of the filters that join the bands; 0 for one band. */
 size_t blimp_band_latency(const blimp_room_options *room);
 
-/* Adds one band's share of `part`, its own response, to `sum`. The shares have linear phase, cross
- * over between the bands' frequencies, and add up to a pure delay. */
-bool blimp_add_band(const blimp_room_options *room, size_t band, const blimp_buffer *part,
-                    blimp_buffer *sum);
+/* `parts` has every channel's response for each of some bands in turn, from `first` on. Adds those
+ * bands' shares of them to `sum`. The shares have linear phase, cross over between the bands'
+ * frequencies, and add up to a pure delay. */
+bool blimp_add_bands(const blimp_room_options *room, size_t first, const blimp_buffer *parts,
+                     blimp_buffer *sum);
 
-/* Adds `part`, through a second-order Butterworth high-pass, to `sum`. */
-bool blimp_add_highpassed(double frequency, const blimp_buffer *part, blimp_buffer *sum);
-
-/* The same filter, in place. */
+/* A second-order Butterworth, in place. */
 void blimp_highpass(double frequency, blimp_buffer *buffer);
 
 typedef struct {

@@ -39,6 +39,12 @@ blimp_lattice blimp_lattice_create(blimp_arena *arena, const blimp_room_options 
   return lattice;
 }
 
+blimp_vector blimp_room_mic_offset(const blimp_room_options *room, size_t mic) {
+  blimp_vector way = blimp_vector_scale(blimp_unit_vector(room->mics[mic]), room->sphere.radius);
+  blimp_vector at = blimp_vector_scale(room->frame.front, way.x);
+  return blimp_vector_add(blimp_vector_add(at, way.y, room->frame.left), way.z, room->frame.up);
+}
+
 typedef struct {
   const blimp_lattice *lattice;
   double near, far;

@@ -28,6 +28,15 @@ typedef struct {
 blimp_lattice blimp_lattice_create(blimp_arena *arena, const blimp_room_options *room,
                                    const double reflection[6], double range);
 
+/* Of the walls alone, for the image with those numbers along x, y and z. */
+static inline double blimp_lattice_gain(const blimp_lattice *lattice, const long index[3]) {
+  const blimp_image_axis *a = lattice->axes;
+  return a[0].gain[index[a[0].which]] * a[1].gain[index[a[1].which]] * a[2].gain[index[a[2].which]];
+}
+
+/* Of a microphone from the array's centre, along the room's axes. */
+blimp_vector blimp_room_mic_offset(const blimp_room_options *room, size_t mic);
+
 /* Visits every audible image with near <= distance < far, in a fixed order. Stops if
  * `visit` fails. */
 bool blimp_lattice_visit(const blimp_lattice *lattice, double near, double far,

@@ -7,7 +7,7 @@
 #include "core/numbers.h"
 #include "graph/slot_kind.h"
 #include "room/filters.h"
-#include "room/render.h"
+#include "room/tiles.h"
 
 typedef struct {
   blimp_slot slot;
@@ -53,17 +53,18 @@ static double direct_distance(const blimp_room_options *room) {
   return sqrt(blimp_vector_dot(direct, direct));
 }
 
+static bool is_rigid(const blimp_room_options *room) {
+  return room->sphere.radius > 0 && room->sphere.surface == BLIMP_RIGID;
+}
+
 /* An open sphere is only its microphones. */
 static bool check_array(const blimp_room_options *room) {
   double radius = room->sphere.radius;
-  if (radius > 0 && room->sphere.surface == BLIMP_RIGID)
+  if (is_rigid(room))
     return check_inside("the sphere at 'position'", room->position, room->size, radius);
   if (!check_inside("the 'position'", room->position, room->size, 0)) return false;
   for (size_t mic = 0; radius > 0 && mic < room->mic_count; mic++) {
-    blimp_vector way = blimp_unit_vector(room->mics[mic]), at = room->position;
-    at = blimp_vector_add(at, radius * way.x, room->frame.front);
-    at = blimp_vector_add(at, radius * way.y, room->frame.left);
-    at = blimp_vector_add(at, radius * way.z, room->frame.up);
+    blimp_vector at = blimp_vector_add(room->position, 1, blimp_room_mic_offset(room, mic));
     if (!check_inside("at", at, room->size, -1e-9))
       return blimp_fail("microphone %zu %s", mic + 1, blimp_error());
   }
@@ -129,26 +130,35 @@ static bool check_images(const blimp_room_options *room, double range) {
                     images, BLIMP_MAX_IMAGES);
 }
 
+/* As many as share a pass over the images without taking much memory. */
+static size_t bands_at_once(const blimp_room_options *room, const blimp_buffer *response) {
+  enum { MOST_SAMPLES = 1 << 23, LEAST_FRAMES = 1 << 14 /* which stand for the grids */ };
+  size_t each = response->channels * blimp_max(response->frames, LEAST_FRAMES);
+  return is_rigid(room) ? 1 : blimp_max(MOST_SAMPLES / each, 1);
+}
+
 static blimp_buffer *render(const blimp_room_options *room, double range, size_t frames,
                             uint64_t *images) {
   size_t channels = room->ambisonic ? blimp_ambisonic_channels(room->order) : room->mic_count;
   blimp_buffer *sum = blimp_buffer_create(channels, frames, room->rate);
   bool ok = sum != NULL, banded = room->band_count > 1;
-  for (size_t band = 0; ok && band < room->band_count; band++) {
-    blimp_buffer *part =
-        banded ? blimp_buffer_create(channels, frames, room->rate) : blimp_buffer_retain(sum);
-    uint64_t heard = 0;
-    ok = part && blimp_room_render(room, room->bands[band].reflection, range, part, &heard) &&
-         (!banded || blimp_add_band(room, band, part, sum));
-    if (heard > *images) *images = heard;
-    blimp_buffer_release(part);
+  for (size_t first = 0, count = 0; ok && first < room->band_count; first += count) {
+    count = blimp_min(bands_at_once(room, sum), room->band_count - first);
+    count = blimp_min(count, BLIMP_MAX_CHANNELS / channels);
+    blimp_tiles tiles = {.room = room,
+                         .bands = room->bands + first,
+                         .band_count = count,
+                         .range = range,
+                         .response = banded
+                                         ? blimp_buffer_create(count * channels, frames, room->rate)
+                                         : blimp_buffer_retain(sum)};
+    ok = tiles.response && (is_rigid(room) ? blimp_render_rigid : blimp_render_open)(&tiles) &&
+         (!banded || blimp_add_bands(room, first, tiles.response, sum));
+    for (size_t band = 0; band < count; band++)
+      if (tiles.images[band] > *images) *images = tiles.images[band];
+    blimp_buffer_release(tiles.response);
   }
-  if (ok && room->highpass > 0) {
-    blimp_buffer *plain = sum;
-    sum = blimp_buffer_create(channels, frames, room->rate);
-    ok = sum && blimp_add_highpassed(room->highpass, plain, sum);
-    blimp_buffer_release(plain);
-  }
+  if (ok && room->highpass > 0) blimp_highpass(room->highpass, sum);
   if (!ok) blimp_buffer_release(sum);
   return ok ? sum : NULL;
 }

@@ -72,12 +72,12 @@ end
 
 local function omni(_, distance) return 1 / (4 * math.pi * distance), 0 end
 
-local function assert_matches(wanted, processor, frequencies, output)
+local function assert_matches(wanted, processor, frequencies, output, limit)
   check.below(
     check.db(
       check.distance(wanted, check.measured(processor, frequencies, output)) * 4 * math.pi * DIRECT
     ),
-    -80
+    limit or -80
   )
 end
 
@@ -107,6 +107,27 @@ describe("a room", function()
       FREQUENCIES,
       2
     )
+  end)
+
+  it("equals the series where images crowd, between hard walls", function()
+    local list, mic, frequencies = images(16), unit(30, 20), {100, 3000, 6500}
+    local mics = {{}, {azimuth = 30, elevation = 20}, {azimuth = 90}}
+    local processor = room {bounces = 16, reflection = 1, radius = 0.042, mics = mics, rate = 16000}
+    assert_matches(
+      summed(list, frequencies, function(direction, distance, frequency, image)
+        local pressure =
+          series.pressure(0.042, distance, math.deg(math.acos(dot(direction, mic))), {frequency})
+        return pressure.re[1] / image.gain, pressure.im[1] / image.gain, distance - 0.042
+      end),
+      processor,
+      frequencies,
+      2,
+      -75 -- of the direct sound, which is one of 6017 images
+    )
+  end)
+
+  it("has its images at a point within -110 dB", function()
+    assert_matches(summed(images(12), FREQUENCIES, omni), room {bounces = 12}, FREQUENCIES, 1, -110)
   end)
 
   it("has omnidirectional microphones, alone or on an open sphere, pitched and rolled", function()
@@ -232,6 +253,22 @@ describe("a room", function()
     end
   end)
 
+  it("has bands on any receiver, however many passes they take", function()
+    local bands = {}
+    for i = 1, 5 do
+      bands[i] = {frequency = 2000 * i, reflection = 0.2 * i}
+    end
+    for _, receiver in ipairs {{"ambisonics", 15, 200}, {"mics", "head", 2}} do
+      local name, value, output = table.unpack(receiver)
+      local banded = room {bounces = 2, bands = bands, [name] = value}
+      for _, band in ipairs(bands) do
+        local plain = room {bounces = 2, reflection = band.reflection, [name] = value}
+        local at = {band.frequency}
+        check.below(check.distance(plain:response(at, output), banded:response(at, output)), 1e-4)
+      end
+    end
+  end)
+
   it("has an optional high-pass", function()
     local plain, cut =
       room {bounces = 2}:response {50, 5000}.db,
@@ -244,8 +281,11 @@ describe("a room", function()
     local folder = files.folder()
     files.write(
       folder .. "r.lua",
-      [[blimp.write(arg[1], blimp.room {size = {6, 5, 3}, source = {1, 2, 1}, position = {4, 3, 2},
-      t60 = 0.4, seconds = 0.15, mics = "zm1"}:impulse(), {format = "double"})]]
+      [[local function response(surface)
+        return blimp.room {size = {6, 5, 3}, source = {1, 2, 1}, position = {4, 3, 2}, t60 = 0.4,
+          seconds = 0.2, rate = 16000, mics = "zm1", surface = surface}:impulse()
+      end
+      blimp.write(arg[1], response("rigid"):mix(response("open")), {format = "double"})]]
     )
     assert.are.equal(
       0,
