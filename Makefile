@@ -3,7 +3,7 @@
 # make lint     format, lint and warnings     make sanitize the tests under ASan and UBSan
 # make fuzz     fuzzes every parser           make install  with PREFIX and DESTDIR; uninstall
 # make dist     a source archive              make deb      a Debian package
-# make python   the Python package, in build/python
+# make python   the package in build/python   make test-arm the kernels' tests under qemu
 #
 # Each first installs the Debian packages that it lacks.
 
@@ -35,15 +35,24 @@ COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) -fPIC -fno-semantic-interposition -f
 LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS)
 
 # Only these files are compiled for wider vectors; simd.c asks the processor before using them.
-X86 ?= $(filter x86_64% amd64%,$(shell $(CC) -dumpmachine 2>/dev/null))
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+X86 ?= $(filter x86_64% amd64%,$(MACHINE))
+NEON ?= $(filter aarch64-% arm64-%,$(MACHINE))
 AVX2_FLAGS := -mavx2 -mfma -ffp-contract=fast
 AVX512_FLAGS := -mavx512f $(AVX2_FLAGS)
-ENGINE := $(sort $(wildcard engine/*/*.c))
+ENGINE_FOLDERS := *
+ENGINE := $(sort $(wildcard $(ENGINE_FOLDERS:%=engine/%/*.c)))
 ifeq ($(X86),)
 ENGINE := $(filter-out engine/simd/avx%,$(ENGINE))
 else
 DEFINES += -DBLIMP_X86
 endif
+ifeq ($(NEON),)
+ENGINE := $(filter-out engine/simd/neon%,$(ENGINE))
+else
+DEFINES += -DBLIMP_NEON
+endif
+$(BUILD)/engine/simd/neon%o: FILE_FLAGS = -ffp-contract=fast
 $(BUILD)/engine/simd/avx2%o: FILE_FLAGS = $(AVX2_FLAGS)
 $(BUILD)/engine/simd/avx512%o: FILE_FLAGS = $(AVX512_FLAGS)
 
@@ -89,6 +98,6 @@ demo: all
 clean:
 	rm -rf $(BUILD)
 
-include .make/python.mk .make/install.mk .make/checks.mk
+include .make/python.mk .make/install.mk .make/checks.mk .make/arm.mk
 -include $(shell find $(BUILD)/engine $(BUILD)/bindings $(BUILD)/tests $(BUILD)/scripts.d \
   -name '*.d' 2>/dev/null)

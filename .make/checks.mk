@@ -5,17 +5,18 @@ TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/engine/*_test.c))
 ifneq ($(SANITIZE),)
 TESTS := $(filter-out %/realtime_test,$(TESTS))
 endif
+CMOCKA := -lcmocka
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 C_FILES := $(shell find engine bindings tests examples -name '*.[ch]' -o -name '*.inc' -o -name '*.cc')
 SOURCES := $(ENGINE) $(wildcard bindings/*.c) $(PYTHON_SOURCES)
-CHECKED := $(SOURCES) $(filter tests/%.c examples/%.c,$(C_FILES))
+CHECKED := $(sort $(SOURCES) $(wildcard engine/simd/neon*.c)) $(filter tests/%.c examples/%.c,$(C_FILES))
 
 .PHONY: test run-tests sanitize lint run-lint format bench fuzz definitions
 
 $(BUILD)/tests/%.o: FILE_FLAGS = -Itests -Ibindings
 
 $(BUILD)/tests/%: $(BUILD)/tests/%.o $(ENGINE_OBJECTS)
-	@$(LINK) -o $@ $^ $(if $(filter %_test,$@),-lcmocka) $(ENGINE_LIBS) $(TEST_FLAGS)
+	@$(LINK) -o $@ $^ $(if $(filter %_test,$@),$(CMOCKA)) $(ENGINE_LIBS) $(TEST_FLAGS)
 
 $(BUILD)/tests/bench/zita.o: tests/bench/zita.cc tests/bench/zita.h
 	@mkdir -p $(@D)
@@ -61,7 +62,7 @@ sanitize: all
 	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD)/thread $(BUILD)/blimp tests/run.lua --tags=threads tests/spec
 
 lint:
-	@.make/packages.sh build lint python
+	@.make/packages.sh build lint python arm
 	@$(MAKE) --no-print-directory python
 	@$(MAKE) $(PARALLEL) run-lint
 
@@ -75,6 +76,9 @@ run-lint: $(CHECKED:%.c=$(BUILD)/lint/%.ok)
 
 MYPY = $(PYTHON) -m mypy --strict --cache-dir=$(BUILD)/lint/mypy
 $(BUILD)/lint/bindings/python/%: FILE_FLAGS = $(PYTHON_FLAGS)
+$(BUILD)/lint/engine/simd/neon%: CC = $(ARM)-gcc
+$(BUILD)/lint/engine/simd/neon%: PACKAGE_CFLAGS =
+$(BUILD)/lint/engine/simd/neon%: TIDY_FLAGS = --target=$(ARM)
 $(BUILD)/lint/engine/simd/avx%: FILE_FLAGS = $(AVX512_FLAGS)
 $(BUILD)/lint/tests/%: FILE_FLAGS = -Itests -Ibindings
 $(BUILD)/lint/examples/%: FILE_FLAGS = -I$(BUILD)/lint
@@ -88,8 +92,8 @@ $(BUILD)/lint/blimp/blimp.h: $(HEADERS:%=engine/%)
 $(BUILD)/lint/%.ok: %.c $(filter %.h %.inc,$(C_FILES)) .clang-tidy
 	@mkdir -p $(@D)
 	@echo "lint $<"
-	@$(if $(filter $<,$(SOURCES)),$(CC) $(SOURCE_FLAGS) $(FILE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $<)
-	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) $(FILE_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
+	@$(if $(filter engine/% bindings/%,$<),$(CC) $(SOURCE_FLAGS) $(FILE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $<)
+	@clang-tidy --quiet $< -- $(SOURCE_FLAGS) $(FILE_FLAGS) $(TIDY_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
 	@touch $@
 
 format:

@@ -15,6 +15,7 @@ group() {
     python3-selenium python3-pytest python3-scipy python3-pip python3-venv ;;
   python) echo python3-dev python3-numpy ;;
   lint) echo clang-format clang-tidy lua-check flake8 mypy libcmocka-dev libzita-convolver-dev g++ ;;
+  arm) [ "$(uname -m)" = aarch64 ] || echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
   clang) echo clang ;;
   fuzz) echo clang libclang-rt-dev ;;
   deb) echo dpkg-dev ;;

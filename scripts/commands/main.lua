@@ -51,7 +51,7 @@ local function usage()
 A CONFIG is a Lua file that returns a processor, a sound file holding an impulse response, an
 equaliser preset, a frequency-response curve, or a file of CamillaDSP's, BruteFIR's or jconvolver's.
 With --speakers, --ambisonics or --array it is an HRTF: a SOFA or HeSuVi file, kemar or head.
-BLIMP_SIMD=scalar|avx2|avx512 and BLIMP_THREADS=N override the automatic choices.
+BLIMP_SIMD=scalar|avx2|avx512|neon and BLIMP_THREADS=N override the automatic choices.
 Exit status: 0 done, 1 failed, 2 bad usage.]]
   return table.concat(lines, "\n")
 end

@@ -18,7 +18,7 @@ end
 -- The vector paths that this processor has, widest first; plain C if it has none.
 function harness.vector_paths()
   local found = {}
-  for _, name in ipairs {"avx512", "avx2"} do
+  for _, name in ipairs {"avx512", "avx2", "neon"} do
     if files.shell("BLIMP_SIMD=" .. name .. " blimp -e ''").status == 0 then
       found[#found + 1] = name
     end

@@ -49,8 +49,9 @@ int main(void) {
   for (size_t k = 0; k < sizeof kernels / sizeof *kernels; k++) {
     work.kernels = blimp_simd_named("scalar");
     double scalar = time_calls(kernels[k].call, &work);
-    for (int wide = 0; wide < 2; wide++) {
-      work.kernels = blimp_simd_named(wide ? "avx512" : "avx2");
+    static const char *const tables[] = {"avx2", "avx512", "neon"};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+      work.kernels = blimp_simd_named(tables[i]);
       if (!work.kernels) continue;
       char name[80];
       snprintf(name, sizeof name, "%s, %s", kernels[k].name, work.kernels->name);

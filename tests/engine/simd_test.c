@@ -187,5 +187,7 @@ static int test_table(char *name) {
 }
 
 int main(void) {
-  return test_table("scalar") + test_table("avx2") + test_table("avx512");
+  const char *wanted = getenv("BLIMP_SIMD"); /* which must then not be skipped */
+  return (wanted && !blimp_simd_named(wanted)) + test_table("scalar") + test_table("avx2") +
+         test_table("avx512") + test_table("neon");
 }
