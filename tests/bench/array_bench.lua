@@ -22,12 +22,13 @@ local RENDER = [[
 
 harness.noise_file(folder .. "in.wav", 10, 0.5, 1)
 harness.heading("A microphone array")
-for _, simd in ipairs(harness.vector_paths()) do
-  local ours =
-    harness.run(("cd %s; BLIMP_SIMD=%s blimp -e %s"):format(folder, simd, files.quote(RENDER)))
+
+local function compare(simd, threads)
+  local settings = ("BLIMP_SIMD=%s BLIMP_THREADS=%d"):format(simd, threads)
+  local ours = harness.run(("cd %s; %s blimp -e %s"):format(folder, settings, files.quote(RENDER)))
   for _, peer in ipairs {{"responses.wav", "doubles"}, {"single.wav", "floats"}} do
     local theirs = harness.run(
-      ("%s tests/bench/scipy_peer.py oaconvolve %s %sin.wav %stheirs.wav"):format(
+      ("%s %s tests/bench/scipy_peer.py oaconvolve %s %sin.wav %stheirs.wav"):format(settings,
         harness.PYTHON,
         folder .. peer[1],
         folder,
@@ -35,7 +36,7 @@ for _, simd in ipairs(harness.vector_paths()) do
       )
     )
     harness.row(
-      "10 s of one source on em32, " .. simd,
+      ("10 s of one source on em32, %s, both on %d thread(s)"):format(simd, threads),
       "SciPy `oaconvolve`, in " .. peer[2],
       "s",
       tonumber(theirs),
@@ -43,4 +44,9 @@ for _, simd in ipairs(harness.vector_paths()) do
       harness.agreement(blimp.read(folder .. "ours.wav"), blimp.read(folder .. "theirs.wav"))
     )
   end
+end
+
+for _, simd in ipairs(harness.vector_paths()) do
+  compare(simd, 1)
+  compare(simd, 2)
 end

@@ -99,13 +99,18 @@ int main(int argc, char **argv) {
   for (size_t n = 0; n < job.channels * LOOP; n++) job.in[n] = (float)next_random(&seed);
   double ours = INFINITY, theirs = INFINITY;
   unsigned chosen = 0;
-  for (int run = 0; run < 4; run++) ours = fmin(ours, time_blimp(&job));
+  bool with_vectors = false;
   for (unsigned partition = 8192; partition >= 1024; partition /= 2)
     for (int vectors = 0; vectors < 2; vectors++) {
       double seconds = time_zita(&job, partition, vectors);
-      if (seconds < theirs) theirs = seconds, chosen = partition;
-      if (!(difference_db(&job) < -100)) return fputs("the outputs differ\n", stderr), 1;
+      if (seconds < theirs) theirs = seconds, chosen = partition, with_vectors = vectors;
     }
+  theirs = INFINITY;
+  for (int run = 0; run < 4; run++) { /* in turn, so that a busy spell falls on both */
+    ours = fmin(ours, time_blimp(&job));
+    theirs = fmin(theirs, time_zita(&job, chosen, with_vectors));
+  }
+  if (!(difference_db(&job) < -100)) return fputs("the outputs differ\n", stderr), 1;
   printf("%g %g %u %.0f\n", ours, theirs, chosen, difference_db(&job));
   return 0;
 }

@@ -1,4 +1,5 @@
--- File to file, as whole processes. Each peer gets the best of several settings.
+-- File to file, as whole processes. Each peer gets the best of several settings, and then as many
+-- runs as blimp.
 local blimp = require "blimp"
 local files = require "support.files"
 local harness = require "bench.harness"
@@ -12,13 +13,13 @@ end
 local function best_setting(settings, runs, command_for)
   local best, chosen = math.huge, nil
   for _, setting in ipairs(settings) do
-    local seconds = timed(command_for(setting), runs)
+    local seconds = timed(command_for(setting), 2)
     if seconds < best then
       best, chosen = seconds, setting
     end
   end
-  harness.run(("cd %s; rm -f out.wav out.raw; %s"):format(folder, command_for(chosen)))
-  return best, chosen
+  local seconds, _, cpu = timed(command_for(chosen), runs)
+  return seconds, chosen, cpu
 end
 
 local function fconvolver(input, response, taps)
@@ -87,7 +88,7 @@ for i, simd in ipairs(harness.vector_paths()) do
 end
 
 local function compare(peer, settings, command_for)
-  local theirs, setting = best_setting(settings, 3, command_for)
+  local theirs, setting, cpu = best_setting(settings, 7, command_for)
   local agreement = harness.agreement(
     result,
     command_for == brutefir
@@ -101,7 +102,7 @@ local function compare(peer, settings, command_for)
       "s",
       theirs,
       run[2],
-      agreement
+      harness.cpu_times(cpu, run[4]) .. agreement
     )
   end
 end

@@ -26,6 +26,19 @@ function harness.vector_paths()
   return found[1] and found or {"scalar"}
 end
 
+local RELEASE, release_program = "96dcc04", nil
+
+-- The last release's program, built from the history; or nil where there is none.
+function harness.release()
+  local folder = files.folder()
+  local build = "git archive %s | tar x -C %s && env -u MAKEFLAGS -u BUILD make -s -C %s"
+  if not release_program and files.shell(build:format(RELEASE, folder, folder)).status == 0 then
+    release_program = folder .. "build/blimp"
+  end
+  if not release_program then print("\nThere is no release " .. RELEASE .. " to compare with.") end
+  return release_program
+end
+
 function harness.noise_file(path, seconds, gain, channels)
   blimp.render {
     chain = blimp.noise {channels = channels or 2, gain = gain, seed = #path},
@@ -46,29 +59,31 @@ function harness.best(action, runs)
   return best
 end
 
--- The best wall time of a whole process, and its peak memory in MB. `before` is not timed.
+-- Of a whole process: its best time by the clock, its peak memory in MB, and its best CPU time.
+-- `before` is not timed.
 function harness.process(command, runs, before)
-  local report = files.folder() .. "report"
-  local times = harness.run(
-    ([[
-    set -e; export LC_ALL=C
-    for run in $(seq %d); do
-      %s; start=$EPOCHREALTIME; %s >/dev/null; echo $start $EPOCHREALTIME
+  local report, times = files.folder() .. "report", files.folder() .. "times"
+  local script = [[
+    set -e; export LC_ALL=C; TIMEFORMAT='%3U %3S'
+    for run in $(seq $RUNS); do
+      $BEFORE; start=$EPOCHREALTIME
+      { time $COMMAND >/dev/null 2>&3; } 3>&2 2>$TIMES
+      echo $start $EPOCHREALTIME $(<$TIMES)
     done
-    %s; /usr/bin/time -f %%M -o %s %s >/dev/null]]):format(
-      runs,
-      before or ":",
-      command,
-      before or ":",
-      report,
-      command
-    )
-  )
-  local best = math.huge
-  for start, stop in times:gmatch("(%S+) (%S+)") do
-    best = math.min(best, stop - start)
+    $BEFORE; /usr/bin/time -f %M -o $REPORT $COMMAND >/dev/null]]
+  local parts =
+    {RUNS = runs, BEFORE = before or ":", COMMAND = command, TIMES = times, REPORT = report}
+  local printed = harness.run((script:gsub("%$(%u+)", parts)))
+  local best, least_cpu = math.huge, math.huge
+  for start, stop, user, system in printed:gmatch("(%S+) (%S+) (%S+) (%S+)") do
+    best, least_cpu = math.min(best, stop - start), math.min(least_cpu, user + system)
   end
-  return best, tonumber(files.read(report)) / 1024
+  return best, tonumber(files.read(report)) / 1024, least_cpu
+end
+
+-- For a note, where blimp has more threads than its peer.
+function harness.cpu_times(theirs, ours)
+  return ("CPU time %.3g s and %.3g s, a ratio of %.2g; "):format(theirs, ours, theirs / ours)
 end
 
 local function figure(value, unit)

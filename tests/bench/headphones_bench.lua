@@ -32,11 +32,11 @@ end
 local noise = blimp.noise {channels = 8, gain = 0.01, rate = kemar.RATE}
 blimp.render {chain = noise, seconds = 300, output = folder .. "in.wav"}
 
-local theirs, setting = math.huge, nil
+local theirs, setting, their_cpu = math.huge, nil, nil
 for _, size in ipairs {1024, 3072, 7168, 15360} do
-  local seconds = timed(SOFALIZER:format(kemar.PATH, "freq:framesize=" .. size))
+  local seconds, _, cpu = timed(SOFALIZER:format(kemar.PATH, "freq:framesize=" .. size))
   if seconds < theirs then
-    theirs, setting = seconds, size
+    theirs, setting, their_cpu = seconds, size, cpu
   end
 end
 local heard = blimp.read(folder .. "out.wav")
@@ -45,14 +45,14 @@ harness.heading("Headphones")
 for _, simd in ipairs(harness.vector_paths()) do
   for _, threads in ipairs {2, 1} do
     local command = "env BLIMP_THREADS=%d BLIMP_SIMD=%s blimp apply kemar in.wav out.wav"
-    local ours = timed(command:format(threads, simd))
+    local ours, _, cpu = timed(command:format(threads, simd))
     harness.row(
       ("300 s of 7.1, %s, %d thread(s)"):format(simd, threads),
       "sofalizer, frames of " .. setting,
       "s",
       theirs,
       ours,
-      harness.agreement(blimp.read(folder .. "out.wav"), heard)
+      harness.cpu_times(their_cpu, cpu) .. harness.agreement(blimp.read(folder .. "out.wav"), heard)
     )
   end
   for _, rate in ipairs {44100, 48000} do

@@ -1,8 +1,9 @@
--- Processors at rest, beside the last release, which is built from the history where there is one.
+-- Processors at rest, beside the last release.
 local files = require "support.files"
 local harness = require "bench.harness"
 
-local RELEASE = "96dcc04"
+local release = harness.release()
+if not release then return end
 
 local TIMER = [[
   local function noise(frames, channels)
@@ -31,20 +32,13 @@ local CASES = {
   {"convolver, 96,000 taps", "blimp.convolver {ir = noise(96000, 2)}"},
 }
 
-local folder = files.folder()
-local build = "git archive %s | tar x -C %s && env -u MAKEFLAGS -u BUILD make -s -C %s"
-if files.shell(build:format(RELEASE, folder, folder)).status ~= 0 then
-  print("\nThere is no release " .. RELEASE .. " here to compare with.")
-  return
-end
-
 harness.heading("At rest")
 for _, case in ipairs(CASES) do
   for _, settable in ipairs {false, true} do
     local script, best = files.quote(TIMER:format(case[2], settable)), {}
     for round = 0, 5 do -- in turn, so that a busy spell falls on both
       local side = round % 2 + 1
-      local program = side == 1 and folder .. "build/blimp" or "blimp"
+      local program = side == 1 and release or "blimp"
       local seconds = tonumber(harness.run(("BLIMP_THREADS=1 %s -e %s"):format(program, script)))
       best[side] = math.min(best[side] or math.huge, 1000 * seconds)
     end

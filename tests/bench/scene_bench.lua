@@ -1,4 +1,4 @@
--- blimp.room is as it was in release 0.1.
+-- Scenes beside the image method.
 local blimp = require "blimp"
 local harness = require "bench.harness"
 

@@ -2,11 +2,13 @@
 
 Prints the best time of the computation alone, in seconds, and writes its result.
 """
+import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 from scipy.io import wavfile
 
 
@@ -28,11 +30,13 @@ def sosfilt(path, x):
 
 
 def oaconvolve(path, x):
-    """In the responses' precision; the better of one call, and a call a microphone."""
+    """In the responses' precision; the best of one call, and a call a microphone on blimp's threads."""
     responses = np.ascontiguousarray(wavfile.read(path)[1].T)
     x = x.astype(responses.dtype)
-    together, y = best_of(3, lambda: signal.oaconvolve(x[None, :], responses, axes=1))
-    apart, _ = best_of(3, lambda: [signal.oaconvolve(x, h) for h in responses])
+    threads = int(os.environ["BLIMP_THREADS"])
+    with fft.set_workers(threads), ThreadPoolExecutor(threads) as pool:
+        together, y = best_of(5, lambda: signal.oaconvolve(x[None, :], responses, axes=1))
+        apart, _ = best_of(5, lambda: list(pool.map(lambda h: signal.oaconvolve(x, h), responses)))
     return min(together, apart), y.T
 
 
