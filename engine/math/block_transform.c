@@ -44,8 +44,10 @@ blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t si
   for (size_t stage = 1; !arena->failed && stage <= bits; stage++)
     for (size_t lane = 0, width = (size_t)1 << stage; lane < lanes; lane++) {
       size_t at = 2 * lanes * (stage - 1) + lane;
+      size_t node =
+          kernels->in_halves ? 2 * lane / lanes * (width / 2) + lane % (width / 2) : lane % width;
       set_root(kernels, roots.lanes, at, at + lanes,
-               (angle_of(width + lane % width) - angle_of(width)) / 2);
+               (angle_of(width + node) - angle_of(width)) / 2);
     }
   /* The odd line keeps the same bin of many spectra out of one cache set. */
   return (blimp_block_transform){

@@ -18,18 +18,24 @@ static inline vector load_doubles(const double *from) {
 static inline void add_to_doubles(double *to, vector v) {
   store(to, load(to) + v);
 }
+#define IN_HALVES true
+static inline vector low_halves(vector a, vector b) {
+  return _mm256_permute2f128_pd(a, b, 0x20);
+}
+static inline vector high_halves(vector a, vector b) {
+  return _mm256_permute2f128_pd(a, b, 0x31);
+}
 static inline vector even_lanes(vector a, vector b) {
-  return _mm256_permute4x64_pd(_mm256_unpacklo_pd(a, b), 0xD8);
+  return _mm256_unpacklo_pd(a, b);
 }
 static inline vector odd_lanes(vector a, vector b) {
-  return _mm256_permute4x64_pd(_mm256_unpackhi_pd(a, b), 0xD8);
+  return _mm256_unpackhi_pd(a, b);
 }
-/* a[0], b[0], a[1], b[1]...: the first half of that, and the second. */
 static inline vector zip_low(vector a, vector b) {
-  return _mm256_permute2f128_pd(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 0x20);
+  return even_lanes(a, b);
 }
 static inline vector zip_high(vector a, vector b) {
-  return _mm256_permute2f128_pd(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 0x31);
+  return odd_lanes(a, b);
 }
 static inline double total(vector v) {
   return (v[0] + v[1]) + (v[2] + v[3]);

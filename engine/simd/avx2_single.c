@@ -20,21 +20,24 @@ static inline void add_to_doubles(double *to, vector v) {
   _mm256_storeu_pd(to, _mm256_loadu_pd(to) + _mm256_cvtps_pd(_mm256_castps256_ps128(v)));
   _mm256_storeu_pd(to + 4, _mm256_loadu_pd(to + 4) + _mm256_cvtps_pd(_mm256_extractf128_ps(v, 1)));
 }
-static inline vector swap_middle_pairs(vector v) {
-  return _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(v), 0xD8));
+#define IN_HALVES true
+static inline vector low_halves(vector a, vector b) {
+  return _mm256_permute2f128_ps(a, b, 0x20);
+}
+static inline vector high_halves(vector a, vector b) {
+  return _mm256_permute2f128_ps(a, b, 0x31);
 }
 static inline vector even_lanes(vector a, vector b) {
-  return swap_middle_pairs(_mm256_shuffle_ps(a, b, 0x88));
+  return _mm256_shuffle_ps(a, b, 0x88);
 }
 static inline vector odd_lanes(vector a, vector b) {
-  return swap_middle_pairs(_mm256_shuffle_ps(a, b, 0xDD));
+  return _mm256_shuffle_ps(a, b, 0xDD);
 }
-/* a[0], b[0], a[1], b[1]...: the first half of that, and the second. */
 static inline vector zip_low(vector a, vector b) {
-  return _mm256_permute2f128_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 0x20);
+  return _mm256_unpacklo_ps(a, b);
 }
 static inline vector zip_high(vector a, vector b) {
-  return _mm256_permute2f128_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 0x31);
+  return _mm256_unpackhi_ps(a, b);
 }
 
 #include "simd/vector_combine.inc"

@@ -40,6 +40,7 @@ typedef struct {
   /* sum[n] becomes, or grows by, x[t][n] h[t][n] over t < terms, for first <= n < first + count */
   void (*multiply)(void *sum, const void *const *x, const void *const *h, size_t terms,
                    size_t first, size_t count, bool adding);
+  bool in_halves; /* a leaf's first stage parts the halves of a vector, which then stay apart */
 } blimp_spectral_kernels;
 
 /* Rows of floats, `stride` apart. */

@@ -40,7 +40,22 @@ INLINE void butterfly(complexes *a, complexes *b, complexes w, bool inverse) {
   *b = inverse ? over(difference, w) : difference;
 }
 
-/* The stages that lie within two vectors. A shuffle brings each stage's partners into one lane. */
+/* Brings the partners of the stage after `stage` into one lane, or undoes that. Where shuffles are
+ * quick only within each half of a vector, the halves are exchanged first, and only then. */
+INLINE void shuffle(vector *a, vector *b, size_t stage, bool inverse) {
+  vector x = *a, y = *b;
+  (void)stage;
+#ifdef IN_HALVES
+  if (stage == 0) {
+    *a = low_halves(x, y), *b = high_halves(x, y);
+    return;
+  }
+#endif
+  *a = inverse ? even_lanes(x, y) : zip_low(x, y);
+  *b = inverse ? odd_lanes(x, y) : zip_high(x, y);
+}
+
+/* The stages that lie within two vectors. */
 INLINE void leaves(real *z, size_t first, size_t count, const blimp_roots *roots, bool inverse) {
   complexes a[2], b[2];
 #pragma GCC unroll 2
@@ -54,11 +69,8 @@ INLINE void leaves(real *z, size_t first, size_t count, const blimp_roots *roots
       if (stage) w = times(w, get((const real *)roots->lanes + (stage - 1) * PAIR));
       butterfly(&a[j], &b[j], w, inverse);
       if (step == LANE_BITS) continue;
-      complexes x = a[j], y = b[j];
-      a[j] = inverse ? (complexes){even_lanes(x.re, y.re), even_lanes(x.im, y.im)}
-                     : (complexes){zip_low(x.re, y.re), zip_low(x.im, y.im)};
-      b[j] = inverse ? (complexes){odd_lanes(x.re, y.re), odd_lanes(x.im, y.im)}
-                     : (complexes){zip_high(x.re, y.re), zip_high(x.im, y.im)};
+      shuffle(&a[j].re, &b[j].re, stage - inverse, inverse);
+      shuffle(&a[j].im, &b[j].im, stage - inverse, inverse);
     }
   }
 #pragma GCC unroll 2
@@ -161,8 +173,11 @@ static void multiply(void *sum, const void *const *x, const void *const *h, size
   if (terms == 1) multiply_pass(sum, x, h, 1, first, count, adding);
 }
 
+#ifndef IN_HALVES
+#define IN_HALVES false
+#endif
 #define SPECTRAL_KERNELS                                                                           \
   {                                                                                                \
     .real_size = sizeof(real), .lane_bits = LANE_BITS, .forward = forward, .inverse = inverse,     \
-    .add_samples = add_samples, .multiply = multiply                                               \
+    .add_samples = add_samples, .multiply = multiply, .in_halves = IN_HALVES                       \
   }
