@@ -19,12 +19,27 @@ static double angle_of(size_t node) {
 }
 
 static void set_root(const blimp_spectral_kernels *kernels, void *table, size_t re, size_t im,
-                     double turns) {
-  double complex root = blimp_phasor(turns);
+                     double complex root) {
   if (kernels->real_size == sizeof(float))
     ((float *)table)[re] = (float)creal(root), ((float *)table)[im] = (float)cimag(root);
   else
     ((double *)table)[re] = creal(root), ((double *)table)[im] = cimag(root);
+}
+
+/* The `degree`-th roots for a row of the tree, which has `count` nodes. A node's angle is a sum
+ * over its bits, so a few sines serve for all. */
+static void set_row(const blimp_spectral_kernels *kernels, void *table, size_t at, size_t step,
+                    size_t count, double degree) {
+  enum { RUN = 64 };
+  double complex onward[RUN];
+  size_t run = blimp_min(RUN, count);
+  for (size_t k = 0; k < run; k++)
+    onward[k] = blimp_phasor((angle_of(count + k) - angle_of(count)) / degree);
+  for (size_t first = 0; first < count; first += run) {
+    double complex root = blimp_phasor(angle_of(count + first) / degree);
+    for (size_t k = 0; k < run; k++, at += step)
+      set_root(kernels, table, at, at + 1, root * onward[k]);
+  }
 }
 
 blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t size,
@@ -35,19 +50,17 @@ blimp_block_transform blimp_block_transform_create(blimp_arena *arena, size_t si
                        .nodes = blimp_arena_alloc(arena, leaves, pair),
                        .leaves = blimp_arena_alloc(arena, leaves * (bits + 1), pair),
                        .lanes = blimp_arena_alloc(arena, lanes * bits, pair)};
-  for (size_t k = 0; !arena->failed && k < leaves; k++) {
-    set_root(kernels, roots.nodes, 2 * k, 2 * k + 1, angle_of(k) / 2);
-    double angle = angle_of(leaves + k);
-    for (size_t at = 2 * k * (bits + 1); at < 2 * (k + 1) * (bits + 1); at += 2)
-      set_root(kernels, roots.leaves, at, at + 1, angle /= 2);
-  }
+  for (size_t first = 1; !arena->failed && first < leaves; first *= 2)
+    set_row(kernels, roots.nodes, 2 * first, 2, first, 2);
+  for (size_t stage = 0; !arena->failed && stage <= bits; stage++)
+    set_row(kernels, roots.leaves, 2 * stage, 2 * (bits + 1), leaves, (double)(2U << stage));
   for (size_t stage = 1; !arena->failed && stage <= bits; stage++)
     for (size_t lane = 0, width = (size_t)1 << stage; lane < lanes; lane++) {
       size_t at = 2 * lanes * (stage - 1) + lane;
       size_t node =
           kernels->in_halves ? 2 * lane / lanes * (width / 2) + lane % (width / 2) : lane % width;
       set_root(kernels, roots.lanes, at, at + lanes,
-               (angle_of(width + node) - angle_of(width)) / 2);
+               blimp_phasor((angle_of(width + node) - angle_of(width)) / 2));
     }
   /* The odd line keeps the same bin of many spectra out of one cache set. */
   return (blimp_block_transform){
