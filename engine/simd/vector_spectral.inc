@@ -146,15 +146,18 @@ static void add_samples(double *out, const void *z, bool newer, size_t first, si
   for (size_t n = 0; n < count; n += LANES) add_to_doubles(out + n, load(from + 2 * n));
 }
 
-/* One pass over the sum for a few terms: more streams than this outrun the prefetcher. */
+/* One pass over the sum for a few terms: more streams than this outrun the prefetcher. They are
+ * short, too, so where another pass follows its responses are asked for. */
 INLINE void multiply_pass(real *sum, const void *const *x, const void *const *h, size_t terms,
-                          size_t first, size_t count, bool adding) {
-  const real *a[4], *b[4];
-  for (size_t t = 0; t < terms; t++) a[t] = x[t], b[t] = h[t];
+                          size_t first, size_t count, bool adding, bool more) {
+  const real *a[4], *b[4], *next[4];
+  for (size_t t = 0; t < terms; t++) a[t] = x[t], b[t] = h[t], next[t] = h[more ? t + 4 : t];
   for (size_t n = 2 * first; n < 2 * (first + count); n += PAIR) {
     complexes total = adding ? get(sum + n) : (complexes){{0}, {0}};
 #pragma GCC unroll 4
     for (size_t t = 0; t < terms; t++) {
+      for (size_t line = 0; more && line < PAIR; line += 64 / sizeof(real))
+        __builtin_prefetch(next[t] + n + line, 0, 2);
       complexes signal = get(a[t] + n), filter = get(b[t] + n);
       total.re = total.re + signal.re * filter.re - signal.im * filter.im;
       total.im = total.im + signal.re * filter.im + signal.im * filter.re;
@@ -165,12 +168,14 @@ INLINE void multiply_pass(real *sum, const void *const *x, const void *const *h,
 
 static void multiply(void *sum, const void *const *x, const void *const *h, size_t terms,
                      size_t first, size_t count, bool adding) {
-  if (terms == 0 && !adding) multiply_pass(sum, x, h, 0, first, count, false);
+  if (terms == 0 && !adding) multiply_pass(sum, x, h, 0, first, count, false, false);
+  for (; terms >= 8; terms -= 4, x += 4, h += 4, adding = true)
+    multiply_pass(sum, x, h, 4, first, count, adding, true);
   for (; terms >= 4; terms -= 4, x += 4, h += 4, adding = true)
-    multiply_pass(sum, x, h, 4, first, count, adding);
-  if (terms == 3) multiply_pass(sum, x, h, 3, first, count, adding);
-  if (terms == 2) multiply_pass(sum, x, h, 2, first, count, adding);
-  if (terms == 1) multiply_pass(sum, x, h, 1, first, count, adding);
+    multiply_pass(sum, x, h, 4, first, count, adding, false);
+  if (terms == 3) multiply_pass(sum, x, h, 3, first, count, adding, false);
+  if (terms == 2) multiply_pass(sum, x, h, 2, first, count, adding, false);
+  if (terms == 1) multiply_pass(sum, x, h, 1, first, count, adding, false);
 }
 
 #ifndef IN_HALVES
