@@ -34,24 +34,14 @@ test:
 	@$(if $(SANITIZE)$(SPECS),,$(MAKE) --no-print-directory python)
 	@$(MAKE) --no-print-directory run-tests
 
-# Specs tagged "plain" limit the address space or build afresh, so a sanitizer has no part in them.
 # No test may reach the machine's own sound devices.
 NO_DEVICES = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent
-RUN_SPECS = $(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua \
-  $(if $(SANITIZE),--exclude-tags=plain)
-# These mostly wait for sound, so they run beside the others.
-LIVE_SPECS := $(patsubst %,tests/spec/%_spec.lua,play stream remote pipewire measure)
 
 run-tests:
-	@set -e; for test in $(TESTS); do \
-	  case $$test in *realtime* | *allocation*) tests/support/with_jack.sh $$test ;; *) $$test ;; esac; done
 ifdef SPECS
-	@$(RUN_SPECS) $(SPECS)
+	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(SPECS)
 else
-	@$(RUN_SPECS) $(LIVE_SPECS) > $(BUILD)/live.log 2>&1 & \
-	  $(RUN_SPECS) $(filter-out $(LIVE_SPECS),$(wildcard tests/spec/*_spec.lua)); status=$$?; \
-	  wait $$! || status=1; cat $(BUILD)/live.log; exit $$status
-	@$(if $(SANITIZE),,$(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(PYTHON) -B -m pytest -qp no:cacheprovider tests/python)
+	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD) SANITIZE=$(if $(SANITIZE),yes) tests/run.sh $(TESTS)
 endif
 
 sanitize: export LSAN_OPTIONS = print_suppressions=0:suppressions=$(CURDIR)/tests/support/known_leaks.txt

@@ -5,9 +5,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-#include "core/locks.h"
-
-static size_t users;
+static atomic_size_t users;
 static _Atomic(gsl_error_handler_t *) theirs;
 static _Thread_local bool is_ours;
 
@@ -19,16 +17,20 @@ static void pass_on(const char *reason, const char *file, int line, int code) {
   handler(reason, file, line, code);
 }
 
+static void stand_in(void) {
+  gsl_error_handler_t *handler = gsl_set_error_handler(pass_on);
+  if (handler != pass_on) atomic_store(&theirs, handler);
+}
+
 void blimp_gsl_enter(void) {
   is_ours = true;
-  blimp_lock(BLIMP_GSL_LOCK);
-  if (users++ == 0) atomic_store(&theirs, gsl_set_error_handler(pass_on));
-  blimp_unlock(BLIMP_GSL_LOCK);
+  atomic_fetch_add(&users, 1);
+  stand_in();
 }
 
 void blimp_gsl_leave(void) {
-  blimp_lock(BLIMP_GSL_LOCK);
-  if (--users == 0) gsl_set_error_handler(atomic_load(&theirs));
-  blimp_unlock(BLIMP_GSL_LOCK);
   is_ours = false;
+  if (atomic_fetch_sub(&users, 1) > 1) return;
+  gsl_set_error_handler(atomic_load(&theirs));
+  if (atomic_load(&users) > 0) stand_in(); /* another thread has just entered */
 }

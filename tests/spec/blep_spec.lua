@@ -98,8 +98,13 @@ describe("radial functions", function()
   it("equal the reference", function()
     for _, method in ipairs {"blep", "exact"} do
       for _, row in ipairs(check.reference("radial")) do
-        local radial =
-          blimp.radial {order = row.order, radius = 0.1, method = method, rate = 44100}
+        local radial = blimp.radial {
+          order = row.order,
+          radius = 0.1,
+          method = method,
+          rate = 44100,
+          check = false,
+        }
         local response = radial:impulse(40)
         check.near(row[method], response:get(radial:latency() + row.n + 1), 1e-10 * response:peak())
       end

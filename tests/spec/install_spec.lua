@@ -3,7 +3,10 @@ local check = require "support.check"
 local files = require "support.files"
 local release = require "support.release"
 
-local MAKE = "env -u MAKEFLAGS -u MAKELEVEL -u BUILD make -s CFLAGS=-O0"
+-- The same sources are compiled four times.
+local AFRESH = "env -u MAKEFLAGS -u MAKELEVEL -u BUILD CFLAGS=-O0 CC='ccache cc' CCACHE_DIR="
+  .. files.folder()
+local MAKE = AFRESH .. " make -s"
 
 local function run(folder, commands)
   local result = files.shell(("set -e; cd %s; %s"):format(files.quote(folder), commands))
@@ -23,9 +26,8 @@ end
 
 local function pip_install(folder, source)
   local commands = [[%s -m venv --system-site-packages --without-pip venv
-    env -u MAKEFLAGS -u MAKELEVEL -u BUILD CFLAGS=-O0 \
-      venv/bin/python -m pip install -q --no-index --no-cache-dir "%s"]]
-  run(folder, commands:format(PYTHON, source))
+    %s venv/bin/python -m pip install -q --no-index --no-cache-dir "%s"]]
+  run(folder, commands:format(PYTHON, AFRESH, source))
   use_from_python(folder .. "venv/bin/python")
 end
 
@@ -111,9 +113,10 @@ describe("an installed blimp #plain", function()
 
   it("comes by pip from the archive", function() pip_install(files.folder(), archive) end)
 
-  it("comes by pip from a repository", function()
-pip_install(repository(), "git+file://$PWD/origin")
-  end)
+  it(
+    "comes by pip from a repository",
+    function() pip_install(repository(), "git+file://$PWD/origin") end
+  )
 
   it("comes from a clone, without the x86 kernels, into DESTDIR, and uninstalls", function()
     local folder = repository()

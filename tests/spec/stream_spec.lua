@@ -271,7 +271,7 @@ describe("a stream", function()
       result.out,
       "5 outputs",
       "blimp.matrix",
-      "set blimp.rate = 48000",
+      "set blimp.rate, to 48000",
       "matches 'nowhere'",
       "3 input channels",
       "system\t2\t48000\tblimp.stream"

@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# run.sh C_TEST...: runs those, the specs and pytest, in three lanes. The live specs mostly wait for
+# sound, and the others give way to them. With SANITIZE it leaves out what a sanitizer has no part
+# in: Python, and the specs tagged "plain", which limit the address space or build afresh.
+set -u
+logs=$BLIMP_BUILD/logs
+rm -rf "$logs" && mkdir -p "$logs"
+
+specs=("$BLIMP_BUILD/blimp" tests/run.lua ${SANITIZE:+--exclude-tags=plain})
+path_of() { printf 'tests/spec/%s_spec.lua\n' "$@"; }
+
+# A virtual machine can stall for longer than a server's cycle, so these have a second try, alone.
+live() {
+  for spec in $(path_of "$@"); do "${specs[@]}" "$spec" || echo "$spec" >>"$logs/again"; done
+}
+
+on_jack() {
+  for test in "$@"; do
+    case $test in *realtime* | *allocation*) tests/support/with_jack.sh "$test" || return ;; esac
+  done
+  live play stream remote measure
+}
+
+aside() {
+  for test in "$@"; do
+    case $test in *realtime* | *allocation*) ;; *) nice "$test" || return ;; esac
+  done
+  if [ -z "${SANITIZE:-}" ]; then
+    nice "$BLIMP_PYTHON" -B -m pytest -qp no:cacheprovider tests/python || return
+  fi
+  nice "${specs[@]}" tests/spec/{install,abuse,experiment}_spec.lua || return
+  live pipewire
+}
+
+mapfile -t others < <(path_of play stream remote measure pipewire install abuse experiment |
+  grep -vxFf - <(printf '%s\n' tests/spec/*_spec.lua))
+
+on_jack "$@" >"$logs/jack" 2>&1 &
+jack=$!
+aside "$@" >"$logs/aside" 2>&1 &
+aside=$!
+status=0
+nice "${specs[@]}" "${others[@]}" || status=1
+wait $aside || status=1
+wait $jack || status=1
+cat "$logs/aside" "$logs/jack"
+if [ -e "$logs/again" ]; then
+  mapfile -t again <"$logs/again"
+  echo "Again, alone: ${again[*]}"
+  "${specs[@]}" "${again[@]}" || status=1
+fi
+exit $status
