@@ -61,6 +61,7 @@ static void survives_every_failure(void **state) {
 }
 
 int main(void) {
+  ignore_warnings();
   const struct CMUnitTest tests[] = {cmocka_unit_test(survives_every_failure)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -236,6 +236,7 @@ static void the_callback_neither_allocates_nor_locks(void **state) {
 }
 
 int main(void) {
+  ignore_warnings();
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_watch_sees_offences),
                                      cmocka_unit_test(a_lagrange_redesign_allocates_nothing),
                                      cmocka_unit_test(the_callback_neither_allocates_nor_locks)};

@@ -9,6 +9,7 @@
 
 #include <cmocka.h>
 
+#include "core/error.h"
 #include "support/signals.h"
 
 /* NaN fails too. */
@@ -18,5 +19,14 @@
     if (!(measured_ < (limit)))                                                                    \
       fail_msg("%s is %g, not below %g", #value, measured_, (double)(limit));                      \
   } while (0)
+
+static inline void ignore_warning(void *context, const char *text) {
+  (void)context, (void)text;
+}
+
+/* For tests that provoke thousands. */
+static inline void ignore_warnings(void) {
+  blimp_divert_warnings((blimp_warning_sink){ignore_warning, NULL});
+}
 
 #endif
