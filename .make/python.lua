@@ -5,11 +5,11 @@ local CLASSES = {"Analog", "Blep", "Interpolator", "Processor", "Stream"}
 
 -- Lua's types as they go in, and as they come out.
 local TYPES = {
-  number = {"float", "float"},
-  integer = {"int", "int"},
+  number = {"_Real", "float"},
+  integer = {"_Whole", "int"},
   boolean = {"bool", "bool"},
   string = {"str | PathLike[str]", "str"},
-  Buffer = {"NDArray[Any]", "Buffer"},
+  Buffer = {"NDArray[Any] | Sequence[float]", "Buffer"},
   Response = {"Mapping[str, Any]", "dict[str, list[float]]"},
 }
 for _, name in ipairs(CLASSES) do
@@ -78,16 +78,37 @@ local function parameters_of(text)
 end
 
 ---@param entry ReferenceEntry
+---@return boolean
+local function takes_buffer(entry)
+  for _, field in ipairs(entry.fields) do
+    local nested = functions[field.type:match("^%u%a+")]
+    if field.type:find("Buffer") or nested and takes_buffer(nested) then return true end
+  end
+  return (entry.parameters or ""):find("Buffer") ~= nil
+end
+
+-- A plain array has no rate, so Python adds this option where Lua takes the rate from a buffer.
+local ARRAY_RATE =
+  {name = "rate", type = "number", default = "`blimp.rate`", meaning = "of a plain array"}
+
+---@param entry ReferenceEntry
 ---@return table[] its options, with those that it inherits
+---@return boolean whether Python has added `rate`
 local function fields_of(entry)
   local inherited = entry.inherits and functions[entry.inherits].fields or {}
-  return table.move(inherited, 1, #inherited, #entry.fields + 1, {table.unpack(entry.fields)})
+  local fields =
+    table.move(inherited, 1, #inherited, #entry.fields + 1, {table.unpack(entry.fields)})
+  for _, field in ipairs(fields) do
+    if field.name == "rate" or field.name == "chain" then return fields, false end
+  end
+  fields[#fields + 1] = takes_buffer(entry) and ARRAY_RATE or nil
+  return fields, takes_buffer(entry)
 end
 
 ---@param lines string[]
 ---@return string a Python literal
 local function literal(lines)
-  local text = table.concat(lines, "\n"):gsub("%[(.-)%]%((.-)%)", "%1 (%2)"):gsub("\\", "\\\\")
+  local text = table.concat(lines, "\n"):gsub("%[([^][]+)%]%((.-)%)", "%1 (%2)"):gsub("\\", "\\\\")
   return '"""' .. text:gsub('"$', '" ') .. '"""'
 end
 
@@ -95,7 +116,7 @@ end
 ---@return string
 local function text_of(entry)
   local lines = {table.unpack(entry.about)}
-  for i, field in ipairs(fields_of(entry)) do
+  for i, field in ipairs((fields_of(entry))) do
     local default = field.default ~= "" and "; " .. field.default or ""
     lines[#lines + 1] = ("%s%s (%s%s)%s"):format(
       i == 1 and "\nOptions:\n  " or "  ",
@@ -104,6 +125,9 @@ local function text_of(entry)
       default,
       field.meaning ~= "" and ": " .. field.meaning or ""
     )
+  end
+  if table.concat(lines):find("[{}]") then
+    lines[#lines + 1] = '\nIn Python, {a = 1} is {"a": 1}, and {1, 2} is [1, 2].'
   end
   return literal(lines)
 end
@@ -139,14 +163,25 @@ local function buffer_names()
   return names
 end
 
+---@param entry ReferenceEntry
+local function print_function(entry)
+  emit('FUNCTIONS["%s"] = %s', entry.name, api_entry(entry.parameters, text_of(entry)))
+  local fields, adds_rate = fields_of(entry)
+  if adds_rate then emit('TAKE_RATE_FROM_BUFFER.add("%s")', entry.name) end
+  local names = {}
+  for i, field in ipairs(fields) do
+    names[i] = ('"%s"'):format(identifier(field.name))
+  end
+  if names[1] then emit('KEYWORDS["%s"] = [%s]', entry.name, table.concat(names, ", ")) end
+end
+
 local function print_api()
   emit("Entry = tuple[tuple[str, ...], bool, str]")
   emit("BUFFER_NAMES = {%s}", table.concat(buffer_names(), ", "))
   emit("FUNCTIONS: dict[str, Entry] = {}\nMETHODS: dict[str, dict[str, Entry]] = {}")
+  emit("KEYWORDS: dict[str, list[str]] = {}\nTAKE_RATE_FROM_BUFFER: set[str] = set()")
   for _, entry in ipairs(entries) do
-    if entry.parameters then
-      emit('FUNCTIONS["%s"] = %s', entry.name, api_entry(entry.parameters, text_of(entry)))
-    end
+    if entry.parameters then print_function(entry) end
   end
   for _, method in ipairs(methods) do
     local entry = api_entry(method.parameters, literal {method.meaning})
@@ -197,40 +232,58 @@ local function print_methods(class)
   end
 end
 
+---@param entry ReferenceEntry
+local function print_stub(entry)
+  local parameters = signature(entry.parameters, (fields_of(entry)))
+  ---@param variant string
+  ---@param result string
+  local function define(variant, result)
+    emit("def %s(%s) -> %s:\n    %s", entry.name, variant, result, text_of(entry))
+  end
+  if entry.returns ~= "Buffer or table" then
+    return define(parameters, entry.name == "load" and "Processor" or result_of(entry.returns))
+  end
+  local output = "output: [^=]*= %.%.%."
+  emit("@overload")
+  define((parameters:gsub(output, "output: str | PathLike[str]")), "dict[str, Any]")
+  emit("@overload")
+  define((parameters:gsub(output, "output: None = ...")), "Buffer")
+end
+
 local function print_stubs()
   emit([[
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 rate: float
 version: str
 __version__: str
 _Self = TypeVar("_Self")
+_Whole = int | np.integer[Any]
+_Real = float | np.floating[Any] | np.integer[Any]
 class Error(ValueError): ...
 class Warning(UserWarning): ...
 class _Object:
     def close(self) -> None: ...
     def __enter__(self: _Self) -> _Self: ...
     def __exit__(self, *raised: object) -> None: ...
-class Buffer(np.ndarray[Any, np.dtype[np.float64] ]):]])
+class Buffer(np.ndarray[Any, np.dtype[np.float64] ]):
+    @overload  # type: ignore
+    def __getitem__(self, key: slice | tuple[slice, int | slice]) -> Buffer: ...
+    @overload
+    def __getitem__(self, key: Any) -> Any: ...]])
   print_methods("Buffer")
+  for name in ("add radd sub rsub mul rmul truediv"):gmatch("%a+") do
+    emit("    def __%s__(self, other: Any) -> Buffer: ...  # type: ignore", name)
+  end
   for _, class in ipairs(CLASSES) do
     emit("class %s(_Object):", class)
     print_methods(class)
   end
   for _, entry in ipairs(entries) do
-    if entry.parameters then
-      local result = entry.name == "load" and "Processor" or result_of(entry.returns)
-      emit(
-        "def %s(%s) -> %s:\n    %s",
-        entry.name,
-        signature(entry.parameters, fields_of(entry)),
-        result,
-        text_of(entry)
-      )
-    end
+    if entry.parameters then print_stub(entry) end
   end
 end
 

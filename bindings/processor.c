@@ -31,8 +31,10 @@ static blimp_processor *self_of(lua_State *L) {
 static const blimp_buffer *check_input(lua_State *L, const blimp_processor *self) {
   const blimp_buffer *input = check_buffer(L, 2, "buffer");
   if (input->channels != self->inputs)
-    raise_error(L, "the buffer has %zu channel(s), but the %s takes %zu", input->channels,
-                self->name, self->inputs);
+    raise_error(
+        L, "the buffer has %zu channel(s), but the %s takes %zu%s", input->channels, self->name,
+        self->inputs,
+        self->inputs == 1 && self->outputs == 1 ? "; blimp.render gives each channel its own" : "");
   if (input->rate != self->rate)
     raise_error(L, "the buffer has a rate of %g Hz, but the %s has %g Hz", input->rate, self->name,
                 self->rate);

@@ -88,10 +88,13 @@ static void push_reference(lua_State *L, PyObject *pair) {
 static void push_integer(lua_State *L, PyObject *value) {
   int overflow;
   long long whole = PyLong_AsLongLongAndOverflow(value, &overflow);
-  if (overflow)
-    lua_pushnumber(L, overflow * HUGE_VAL);
-  else
+  if (!overflow) {
     lua_pushinteger(L, whole);
+    return;
+  }
+  double nearest = PyLong_AsDouble(value);
+  lua_pushnumber(L, PyErr_Occurred() ? overflow * HUGE_VAL : nearest);
+  PyErr_Clear();
 }
 
 static void push_table(lua_State *L, call *self, PyObject *value) {

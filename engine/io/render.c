@@ -205,7 +205,7 @@ static bool run_job(job *self, blimp_arena *arena) {
   const blimp_sound_info *info = input ? blimp_reader_info(input) : NULL;
   if (info && info->rate != self->chain->rate)
     return blimp_fail(
-        "%s has a rate of %g Hz, but the %s has %g Hz; set blimp.rate before building it",
+        "%s has a rate of %g Hz, but the %s has %g Hz; resample it, or build that at the same rate",
         blimp_reader_name(input), info->rate, self->chain->name, self->chain->rate);
   uint64_t input_frames = !info ? self->unread
                           : info->frames == BLIMP_UNKNOWN_LENGTH

@@ -1,4 +1,7 @@
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -28,3 +31,24 @@ def test_the_mixtures(root, run_python, monkeypatch):
         match = signal.correlate(mixture[:, 0], target[:, 0]) / np.sum(target[:, 0] ** 2)
         assert match[63999] == pytest.approx(1, abs=0.15)  # in step, and at its level
         assert 0.03 < mixture[:, 0].std() < 0.07
+
+
+def test_help_keeps_types_and_drops_links():
+    assert "(table[];" in blimp.scene.__doc__
+    for name in blimp.__all__:
+        assert "](" not in (getattr(getattr(blimp, name), "__doc__", None) or "")
+
+
+def test_the_stubs_pass_numpys_ways_and_catch_mistakes():
+    Path("user.py").write_text("""import blimp, numpy as np
+h = blimp.delay(samples=np.int64(3), rate=np.float32(8000)).impulse()
+y = blimp.render(chain=blimp.gain(), input=h)
+level: float = (2 * y / 3).peak() + h[1:].rate()
+frames: int = blimp.render(chain=blimp.gain(), input=h, output="a.wav")["frames"]
+blimp.write("a.wav", np.zeros(3), rate=8000)
+y.paek()
+blimp.gain(dB=1)
+""")
+    command = [sys.executable, "-m", "mypy", "--strict", "user.py"]
+    said = subprocess.run(command, capture_output=True, text=True).stdout
+    assert re.findall(r"user.py:(\d+): error", said) == ["7", "8"], said

@@ -2,6 +2,7 @@
 import gc
 import pickle
 import tracemalloc
+import wave
 from pathlib import Path
 
 import numpy as np
@@ -145,3 +146,70 @@ def test_a_chain_outlives_its_parts():
 
 def test_help_comes_from_the_reference():
     assert "t60" in blimp.scene.__doc__ and blimp.Processor.impulse.__doc__
+
+
+def decay(rate, t60=0.5):
+    times = np.arange(rate) / rate
+    return np.random.default_rng(2).normal(size=rate) * 10 ** (-3 * times / t60)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plain_arrays_rate_can_be_given_to_any_function():
+    rows = blimp.analyze(ir=decay(16000), rate=16000, bands="none")
+    assert rows[0]["t30"] == pytest.approx(0.5, rel=0.05)
+    blimp.write("a.wav", NOISE[:, 0], rate=8000, format="pcm16")
+    with wave.open("a.wav") as written:
+        assert written.getframerate() == 8000
+    with pytest.raises(blimp.Error, match="'buffer' is at 8000 Hz.*resample"):
+        blimp.write("b.wav", blimp.read("a.wav"), rate=16000)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_guessed_rate_warns_where_it_matters(monkeypatch):
+    slow = blimp.buffer(data=decay(16000), rate=16000)
+    guesses = [
+        lambda: blimp.analyze(ir=np.pad(slow, 5)),
+        lambda: blimp.write("a.wav", NOISE),
+        lambda: blimp.correct(measured=decay(48000, 0.01)),
+        lambda: blimp.convolver(ir=slow),
+    ]
+    for guess in guesses:
+        with pytest.warns(blimp.Warning, match="48000 Hz.*rate="):
+            guess()
+    blimp.convolver(ir=slow, rate=48000)
+    blimp.convolver(ir=NOISE[:, 0]).process(NOISE[:, 1])
+    blimp.deconvolve(recording=slow, stimulus=NOISE[:, 0])
+    monkeypatch.setattr(blimp, "rate", 48000)
+    for guess in guesses:
+        guess()
+
+
+def test_a_list_of_numbers_is_one_channel():
+    y = blimp.render(chain=blimp.convolver(ir=[1, 2], precision="double"), input=(1.0, 10.0))
+    np.testing.assert_allclose(y, [1, 12, 20])
+
+
+@pytest.mark.parametrize(
+    "mistake, advice",
+    [
+        (lambda: blimp.render(blimp.gain(), NOISE), "keywords: chain, input"),
+        (lambda: blimp.write("a.wav", NOISE, 16000), "path, buffer and then keywords: .*rate"),
+        (lambda: blimp.gain(0.5), "keywords: gain, db"),
+        (lambda: blimp.Buffer(NOISE), r"blimp\.buffer\(data="),
+        (lambda: blimp.Processor(), "blimp's functions"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_call_in_another_librarys_style_is_told_ours(mistake, advice):
+    with pytest.raises(TypeError, match=advice):
+        mistake()
+
+
+def test_a_huge_integer_is_named():
+    with pytest.raises(blimp.Error, match=r"not 1e\+30"):
+        blimp.delay(samples=10**30)
+
+
+def test_one_channels_processor_says_how_to_take_two():
+    with pytest.raises(blimp.Error, match="render"):
+        blimp.delay(samples=1).process(NOISE[:, :2])

@@ -3,10 +3,10 @@
 The functions are those of blimp's Lua module, with their options as keywords. `blimp.rate` is the
 default of every `rate`.
 """
-from . import _functions
+from . import _calls, _functions
 from ._native import version as version
 
-rate = 48000
+rate = _calls.UnchosenRate(48000)
 __version__ = version
 
 globals().update(_functions.make())

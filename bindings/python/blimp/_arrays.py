@@ -18,6 +18,9 @@ class Buffer(np.ndarray[Any, np.dtype[np.float64]]):
     _rate: float | None = None
     _samples: Samples | None = None  # if it shows the whole of those
 
+    def __new__(cls, *given: object, **named: object) -> Buffer:
+        raise TypeError("make a Buffer by blimp.buffer(data=x, rate=...)")
+
     def __array_finalize__(self, source: object) -> None:
         self._rate = getattr(source, "_rate", None)
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Callable, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._api import BUFFER_NAMES
 from ._arrays import Buffer, from_samples, to_samples
@@ -26,8 +27,17 @@ class Warning(UserWarning):
     __module__ = "blimp"
 
 
+class UnchosenRate(int):
+    """`blimp.rate`, until a program sets it."""
+
+
 class Object:
     """One of Lua's userdata. It is freed when Python lets go of it, or by `close` or `with`."""
+
+    def __new__(cls, state: object = None, *rest: object, **named: object) -> Any:
+        if not isinstance(state, State):
+            raise TypeError(f"a {cls.__name__} is made by one of blimp's functions")
+        return super().__new__(cls)
 
     def __init__(self, state: State, reference: int) -> None:
         self._state = state
@@ -91,8 +101,10 @@ METHODS_OF_TABLES = {"write"}
 class _Arguments:
     """Makes values that the native module can push, and notes the states that they are in."""
 
-    def __init__(self, context: Callable[[], tuple[float, int | None]]) -> None:
+    def __init__(self, context: Callable[[], tuple[float | None, int | None]]) -> None:
         self.context = context
+        self.buffer_rates: dict[str, float] = {}  # of those that have one
+        self.guessed: str | None = None  # the name of an array that got `blimp.rate`
         self.states: list[State] = []
 
     def lower(self, value: Any, name: str, depth: int = 0) -> Any:
@@ -104,6 +116,8 @@ class _Arguments:
         if depth > _MOST_DEPTH:
             raise Error(f"'{name}' nests too deeply, or holds itself")
         if kind is list or kind is tuple:
+            if name in BUFFER_NAMES and value and isinstance(value[0], (int, float, np.number)):
+                return self.unusual(np.array(value) * 1.0, name, depth)
             return [
                 item if type(item) in _PLAIN else self.lower(item, name, depth + 1)
                 for item in value
@@ -133,7 +147,7 @@ class _Arguments:
         if hasattr(value, "__array__"):
             array = np.asanyarray(value)
             if name in BUFFER_NAMES and array.ndim:
-                return to_samples(array, name, *self.context())
+                return self.samples(array, name)
             return self.lower(array.tolist(), name, depth + 1)
         if isinstance(value, Mapping):
             return self.table(value, depth)
@@ -143,6 +157,14 @@ class _Arguments:
             return value
         raise Error(f"'{name}' cannot be a {type(value).__name__}")
 
+    def samples(self, array: NDArray[Any], name: str) -> Samples:
+        rate, channels = self.context()
+        if isinstance(array, Buffer) and array._rate:
+            self.buffer_rates[name] = array._rate
+        elif rate is None:
+            self.guessed = name
+        return to_samples(array, name, rate or default_rate(), channels)
+
 
 def default_rate() -> float:
     rate = sys.modules["blimp"].rate
@@ -151,17 +173,36 @@ def default_rate() -> float:
     return float(rate)
 
 
-def _context(target: object, values: Sequence[Any]) -> tuple[float, int | None]:
-    """The rate of a plain array among the arguments, and how many channels it should have."""
-    options = values[-1] if values and isinstance(values[-1], Mapping) else {}
+def _options_of(values: Sequence[Any]) -> Mapping[str, Any]:
+    return values[-1] if values and isinstance(values[-1], Mapping) else {}
+
+
+def _context(target: object, values: Sequence[Any], rate: Any) -> tuple[float | None, int | None]:
+    """The rate of a plain array among the arguments, and its channels, as far as those are told."""
+    options = _options_of(values)
     user = options.get("chain", target)
     if isinstance(user, CLASSES["blimp.processor"]):
         return call(user, "rate", ())[0], call(user, "inputs", ())[0]
+    rate = rate or options.get("rate")
     for other in (target, *options.values()):
-        if isinstance(other, Buffer) and other._rate and "rate" not in options:
-            return other._rate, None
-    rate = options.get("rate")
-    return float(rate) if isinstance(rate, (int, float, np.number)) else default_rate(), None
+        if rate is None and isinstance(other, Buffer):
+            rate = other._rate
+    return float(rate) if isinstance(rate, (int, float, np.number)) else None, None
+
+
+def _doubts(arguments: _Arguments, result: object) -> list[str]:
+    """Of a default rate that nobody chose: NumPy drops a buffer's own so easily."""
+    rate = sys.modules["blimp"].rate
+    if not isinstance(rate, UnchosenRate):
+        return []
+    advice = "give rate=, or set blimp.rate"
+    if arguments.guessed and not isinstance(result, Object):
+        return [f"'{arguments.guessed}' is a plain array, so it is taken as {rate} Hz: {advice}"]
+    return [
+        f"'{option}' is at {own:g} Hz, and is resampled to {rate} Hz: {advice}"
+        for option, own in arguments.buffer_rates.items()
+        if own != rate and isinstance(result, CLASSES["blimp.processor"])
+    ]
 
 
 def call(
@@ -169,14 +210,18 @@ def call(
     name: str | None,
     values: Sequence[Any],
     names: Sequence[str] = (),
+    array_rate: float | None = None,
 ) -> list[Any]:
     """Calls a function of the module, or a method. `names` are those of its parameters."""
     owner = from_samples(target) if isinstance(target, Samples) else target
-    arguments = _Arguments(lambda: _context(owner, values))
+    arguments = _Arguments(lambda: _context(owner, values, array_rate))
     lowered = [
         value if type(value) in _PLAIN else arguments.lower(value, names[i] if names[i:] else "")
         for i, value in enumerate(values)
     ]
+    for option, own in arguments.buffer_rates.items():
+        if array_rate not in (None, own):
+            raise Error(f"'{option}' is at {own:g} Hz, not {array_rate}: resample() changes that")
     states, subject = arguments.states, target
     if isinstance(target, Object):
         states.insert(0, target._state)
@@ -203,6 +248,8 @@ def call(
         )
     finally:
         turns.give()
+    if target is None and found and (arguments.guessed or arguments.buffer_rates):
+        said += [] if "rate" in _options_of(values) else _doubts(arguments, found[0])
     for text in said:
         warnings.warn(text, Warning, stacklevel=3)
     return found

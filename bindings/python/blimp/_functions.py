@@ -2,11 +2,12 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Mapping
 from typing import Any, Callable
 
 import numpy as np
 
-from ._api import FUNCTIONS, METHODS
+from ._api import FUNCTIONS, KEYWORDS, METHODS, TAKE_RATE_FROM_BUFFER
 from ._arrays import Buffer, from_samples, to_samples
 from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, default_rate, results
 from ._native import Error
@@ -53,13 +54,32 @@ def _buffer_of(options: Any) -> Buffer | None:
     return from_samples(to_samples(np.asarray(data), "data", rate))
 
 
+def _check_places(name: str, places: tuple[str, ...], given: tuple[Any, ...]) -> None:
+    """After its places a function takes only a dict of options."""
+    further = given[len(places):]
+    if further[1:] or not isinstance(further[0], (Mapping, list, type(None))):
+        first = ", ".join(places) + " and then " if places else ""
+        raise TypeError(f"{name}() takes {first}keywords: {', '.join(KEYWORDS[name])}")
+
+
+def _array_rate(named: dict[str, Any]) -> float | None:
+    """Takes `rate` out of the keywords. It is checked as any other rate is."""
+    rate = named.pop("rate", None)
+    return None if rate is None else call(None, "buffer", [{"data": [], "rate": rate}])[0].rate()
+
+
 def _function(name: str, entry: Entry) -> Callable[..., Any]:
+    places = entry[0][:-1]
+
     def function(*given: Any, **named: Any) -> Any:
+        if name in KEYWORDS and given[len(places):]:
+            _check_places(name, places, given)
+        rate = _array_rate(named) if name in TAKE_RATE_FROM_BUFFER else None
         values = _arrange(entry, given, named) if named else given
         made = _buffer_of(values[0]) if name == "buffer" and values else None
         if made is not None:
             return made
-        found = call(None, name, values, entry[0])
+        found = call(None, name, values, entry[0], rate)
         return found[0] if name == "load" else results(found)  # without the name of its kind
 
     return _described(function, name, entry)
