@@ -15,7 +15,8 @@ for _, first in ipairs {10, 0} do
     local own = blimp.sphere_mode {order = order, radius = 0.042, distance = 1}:terms()
     table.move(own, 1, #own, #terms + 1, terms)
   end
-  local bank = blimp.filter {system = blimp.analog {terms = terms}, method = "impulse"}
+  local bank =
+    blimp.filter {system = blimp.analog {terms = terms}, method = "impulse", check = false}
   for i, row in ipairs(bank:coefficients().sections) do
     rows[i] = ("%.17g "):rep(6):format(table.unpack(row))
   end
@@ -28,7 +29,9 @@ for _, first in ipairs {10, 0} do
       folder
     )
   )
-  local ours = harness.best(function() bank:process(input):close() end, 9)
+  local ours = harness.best(function()
+    bank:process(input):close()
+  end, 9)
   bank:reset()
   harness.row(
     ("sphere mode%s 10: %d sections, 10 s"):format(first == 0 and "s 0 to" or "", #rows),
@@ -43,9 +46,11 @@ end
 -- Subnormal numbers would make a dying tail many times dearer than sound.
 do
   local filter, sound =
-    blimp.filter {system = blimp.analog {type = "a_weighting"}}, blimp.noise {}:process(1 << 22)
+    blimp.filter {system = blimp.analog {type = "a_weighting"} }, blimp.noise {}:process(1 << 22)
   local function cost(signal)
-    return 1000 * harness.best(function() blimp.render {chain = filter, input = signal} end)
+    return 1000 * harness.best(function()
+      blimp.render {chain = filter, input = signal}
+    end)
   end
   harness.row(
     "A-weighting, a tail that dies away",

@@ -19,9 +19,10 @@ static void redesign(void *context) {
     if (!blimp_filter_set(work->filter, &work->systems[i])) abort();
 }
 
-static double microseconds(workload *work, blimp_method method) {
-  work->filter =
-      blimp_filter_create(work->systems, &(blimp_filter_options){.method = method, .rate = 48000});
+static double microseconds(workload *work, blimp_method method, bool unchecked) {
+  work->filter = blimp_filter_create(
+      work->systems,
+      &(blimp_filter_options){.method = method, .rate = 48000, .unchecked = unchecked});
   blimp_runner *runner = blimp_runner_start(work->filter, (blimp_plan){.block = 64});
   double seconds = time_calls(redesign, work) / SYSTEMS;
   blimp_runner_stop(runner);
@@ -36,10 +37,10 @@ int main(void) {
                                 &(blimp_prototype){BLIMP_LOWPASS,
                                                    100 * pow(100, (double)i / (SYSTEMS - 1)), 2, 0,
                                                    2, false});
-  double lagrange = microseconds(&work, BLIMP_LAGRANGE);
-  print_row("Lagrange redesign, second order", "analytic", "us",
-            microseconds(&work, BLIMP_ANALYTIC), lagrange);
-  print_row("Lagrange redesign, second order", "least_squares", "us",
-            microseconds(&work, BLIMP_LEAST_SQUARES), lagrange);
+  double lagrange = microseconds(&work, BLIMP_LAGRANGE, true);
+  const char *what = "Lagrange redesign, second order, unchecked";
+  print_row(what, "analytic", "us", microseconds(&work, BLIMP_ANALYTIC, true), lagrange);
+  print_row(what, "least_squares", "us", microseconds(&work, BLIMP_LEAST_SQUARES, true), lagrange);
+  print_row(what, "the same, checked", "us", microseconds(&work, BLIMP_LAGRANGE, false), lagrange);
   return 0;
 }
