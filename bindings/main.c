@@ -73,17 +73,21 @@ static int run(lua_State *L) {
   return 1;
 }
 
-/* glibc would give each large block back to the kernel, and fault the next one in page by page. */
-static void reuse_freed_memory(void) {
+/* glibc would give each large block back to the kernel, and fault the next one in page by page,
+ * which can be most of a short job. So the heap keeps what is freed, and begins as one block large
+ * enough for blimp_alloc to ask for huge pages. */
+static void spare_page_faults(void) {
 #ifdef M_MMAP_THRESHOLD
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  blimp_free(blimp_alloc(30, 1 << 20));
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
 #endif
 }
 
 int main(int argc, char **argv) {
   (void)argc;
-  reuse_freed_memory();
+  spare_page_faults();
   interpreter = luaL_newstate();
   if (!interpreter) return fputs("blimp: not enough memory\n", stderr), 1;
   catch_signals();
