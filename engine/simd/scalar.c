@@ -1,4 +1,5 @@
-/* The reference that the vector kernels are tested against, and all that other processors run. */
+/* The reference that the vector kernels are tested against, and all that a processor
+ * without AVX2 or NEON runs. */
 #include "simd/tables.h"
 
 typedef double real;
