@@ -11,6 +11,10 @@ sys.path.insert(0, str(BUILD / "python"))
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore:.*is a plain array")
+
+
 @pytest.fixture(autouse=True)
 def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

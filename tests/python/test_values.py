@@ -172,16 +172,28 @@ def test_a_guessed_rate_warns_where_it_matters(monkeypatch):
         lambda: blimp.write("a.wav", NOISE),
         lambda: blimp.correct(measured=decay(48000, 0.01)),
         lambda: blimp.convolver(ir=slow),
+        lambda: blimp.buffer(data=NOISE),
+        lambda: blimp.render(chain=blimp.chain([blimp.gain()]), input=NOISE),
+        lambda: blimp.load("slow.wav").process(NOISE[:, 0]),
     ]
+    blimp.write("slow.wav", slow)
     for guess in guesses:
         with pytest.warns(blimp.Warning, match="48000 Hz.*rate="):
             guess()
     blimp.convolver(ir=slow, rate=48000)
-    blimp.convolver(ir=NOISE[:, 0]).process(NOISE[:, 1])
+    blimp.chain([blimp.convolver(ir=NOISE[:, 0], rate=48000)]).process(NOISE[:, 1])
     blimp.deconvolve(recording=slow, stimulus=NOISE[:, 0])
+    blimp.gain().process(blimp.noise().process(10))
     monkeypatch.setattr(blimp, "rate", 48000)
     for guess in guesses:
         guess()
+
+
+def test_arithmetic_minds_the_rate():
+    slow, fast = blimp.buffer(data=NOISE, rate=16000), blimp.buffer(data=NOISE, rate=32000)
+    with pytest.raises(blimp.Error, match="16000 and 32000 Hz"):
+        slow + fast
+    assert (fast[::2] + slow[:500]).rate() == (slow[::-1] * NOISE).rate() == 16000
 
 
 def test_a_list_of_numbers_is_one_channel():

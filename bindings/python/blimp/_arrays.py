@@ -25,7 +25,22 @@ class Buffer(np.ndarray[Any, np.dtype[np.float64]]):
         self._rate = getattr(source, "_rate", None)
 
     def __array_wrap__(self, array: Any, *rest: Any) -> Any:
-        return array[()] if array.ndim == 0 else super().__array_wrap__(array, *rest)
+        if array.ndim == 0:
+            return array[()]
+        operands = rest[0][1] if rest and rest[0] else (self,)
+        rates = sorted({one._rate for one in operands if isinstance(one, Buffer) and one._rate})
+        if rates[1:]:
+            raise Error(f"the buffers are at {rates[0]:g} and {rates[1]:g} Hz: resample() one")
+        result: Any = super().__array_wrap__(array, *rest)
+        result._rate = rates[0] if rates else None
+        return result
+
+    def __getitem__(self, key: Any) -> Any:
+        part = super().__getitem__(key)
+        frames = key[0] if type(key) is tuple and key else key
+        if type(frames) is slice and frames.step not in (None, 1, -1) and isinstance(part, Buffer):
+            part._rate = None
+        return part
 
     def __reduce__(self) -> Any:
         return _with_rate, (np.asarray(self), self._rate)

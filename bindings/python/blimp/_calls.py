@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Callable, NoReturn
+from typing import Any, Callable, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from ._states import State, own_state, take_turn
 
 _PLAIN = {float, int, bool, complex, type(None)}
 _MOST_DEPTH = 64
+_RATE_ADVICE = "give rate=, or set blimp.rate"
 
 CLASSES: dict[str, type[Object]] = {}
 
@@ -43,6 +44,7 @@ class Object:
         self._state = state
         self._reference = reference
         self._lent = False  # to Lua, which may have kept it
+        self._rate_is_chosen = True  # by the program, and not left to an UnchosenRate
 
     def __del__(self) -> None:
         closes = not self._lent and type(self).__name__ != "Stream"  # which plays on
@@ -98,14 +100,22 @@ class Table(dict[str, Any]):
 METHODS_OF_TABLES = {"write"}
 
 
-class _Arguments:
-    """Makes values that the native module can push, and notes the states that they are in."""
+class _Context(NamedTuple):
+    """What the other arguments tell of a plain array."""
 
-    def __init__(self, context: Callable[[], tuple[float | None, int | None]]) -> None:
+    rate: float
+    rate_is_chosen: bool
+    channels: int | None = None
+
+
+class _Arguments:
+    """Makes values that the native module can push, and notes the objects among them."""
+
+    def __init__(self, context: Callable[[], _Context]) -> None:
         self.context = context
+        self.objects: list[Object] = []
         self.buffer_rates: dict[str, float] = {}  # of those that have one
-        self.guessed: str | None = None  # the name of an array that got `blimp.rate`
-        self.states: list[State] = []
+        self.guessed: str | None = None  # the name of an array whose rate nobody chose
 
     def lower(self, value: Any, name: str, depth: int = 0) -> Any:
         kind = type(value)
@@ -137,7 +147,7 @@ class _Arguments:
     def unusual(self, value: Any, name: str, depth: int) -> Any:
         if isinstance(value, Object):
             value._lent = True
-            self.states.append(value._state)
+            self.objects.append(value)
             return value._state.native, value._reference
         if isinstance(value, np.generic):
             plain = float(value) if isinstance(value, np.floating) else value.item()
@@ -158,12 +168,12 @@ class _Arguments:
         raise Error(f"'{name}' cannot be a {type(value).__name__}")
 
     def samples(self, array: NDArray[Any], name: str) -> Samples:
-        rate, channels = self.context()
+        rate, is_chosen, channels = self.context()
         if isinstance(array, Buffer) and array._rate:
             self.buffer_rates[name] = array._rate
-        elif rate is None:
+        elif not is_chosen:
             self.guessed = name
-        return to_samples(array, name, rate or default_rate(), channels)
+        return to_samples(array, name, rate, channels)
 
 
 def default_rate() -> float:
@@ -177,31 +187,38 @@ def _options_of(values: Sequence[Any]) -> Mapping[str, Any]:
     return values[-1] if values and isinstance(values[-1], Mapping) else {}
 
 
-def _context(target: object, values: Sequence[Any], rate: Any) -> tuple[float | None, int | None]:
-    """The rate of a plain array among the arguments, and its channels, as far as those are told."""
+def default_is_chosen() -> bool:
+    return not isinstance(sys.modules["blimp"].rate, UnchosenRate)
+
+
+def _context(target: object, values: Sequence[Any], rate: Any) -> _Context:
     options = _options_of(values)
     user = options.get("chain", target)
     if isinstance(user, CLASSES["blimp.processor"]):
-        return call(user, "rate", ())[0], call(user, "inputs", ())[0]
+        is_chosen = user._rate_is_chosen or default_is_chosen()
+        return _Context(call(user, "rate", ())[0], is_chosen, call(user, "inputs", ())[0])
     rate = rate or options.get("rate")
     for other in (target, *options.values()):
         if rate is None and isinstance(other, Buffer):
             rate = other._rate
-    return float(rate) if isinstance(rate, (int, float, np.number)) else None, None
+    if isinstance(rate, (int, float, np.number)):
+        return _Context(float(rate), True)
+    return _Context(default_rate(), default_is_chosen())
+
+
+def doubt_of_guess(name: str) -> str:
+    """NumPy drops a buffer's rate so easily that a default which nobody chose is not believed."""
+    return f"'{name}' is a plain array, so it is taken as {default_rate():g} Hz: {_RATE_ADVICE}"
 
 
 def _doubts(arguments: _Arguments, result: object) -> list[str]:
-    """Of a default rate that nobody chose: NumPy drops a buffer's own so easily."""
-    rate = sys.modules["blimp"].rate
-    if not isinstance(rate, UnchosenRate):
-        return []
-    advice = "give rate=, or set blimp.rate"
-    if arguments.guessed and not isinstance(result, Object):
-        return [f"'{arguments.guessed}' is a plain array, so it is taken as {rate} Hz: {advice}"]
+    """A new processor keeps its doubt until it is given a sound, unless it has resampled one."""
+    if not isinstance(result, Object):
+        return [doubt_of_guess(arguments.guessed)] if arguments.guessed else []
     return [
-        f"'{option}' is at {own:g} Hz, and is resampled to {rate} Hz: {advice}"
+        f"'{option}' is at {own:g} Hz, and is resampled to {default_rate():g} Hz: {_RATE_ADVICE}"
         for option, own in arguments.buffer_rates.items()
-        if own != rate and isinstance(result, CLASSES["blimp.processor"])
+        if not result._rate_is_chosen and own != default_rate()
     ]
 
 
@@ -222,7 +239,7 @@ def call(
     for option, own in arguments.buffer_rates.items():
         if array_rate not in (None, own):
             raise Error(f"'{option}' is at {own:g} Hz, not {array_rate}: resample() changes that")
-    states, subject = arguments.states, target
+    states, subject = [one._state for one in arguments.objects], target
     if isinstance(target, Object):
         states.insert(0, target._state)
     state = states[0] if states else own_state()
@@ -231,6 +248,11 @@ def call(
         if kind == "buffer":
             return from_samples(contents)
         handle = CLASSES.get(kind, Object)(state, reference)
+        handle._rate_is_chosen = (
+            default_is_chosen()
+            or _options_of(values).get("rate") is not None
+            or any(one._rate_is_chosen for one in arguments.objects)
+        )
         return Table(contents, handle) if kind == "table" else handle
 
     said: list[str] = []
@@ -248,8 +270,8 @@ def call(
         )
     finally:
         turns.give()
-    if target is None and found and (arguments.guessed or arguments.buffer_rates):
-        said += [] if "rate" in _options_of(values) else _doubts(arguments, found[0])
+    if found and found[0] is not Ellipsis and (arguments.guessed or arguments.buffer_rates):
+        said += _doubts(arguments, found[0])
     for text in said:
         warnings.warn(text, Warning, stacklevel=3)
     return found

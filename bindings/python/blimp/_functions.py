@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Mapping
 from typing import Any, Callable
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ._api import FUNCTIONS, KEYWORDS, METHODS, TAKE_RATE_FROM_BUFFER
 from ._arrays import Buffer, from_samples, to_samples
-from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, default_rate, results
+from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, results
+from ._calls import default_is_chosen, default_rate, doubt_of_guess
 from ._native import Error
 
 # Its parameters; whether the last is a table of options; and its text.
@@ -50,8 +52,10 @@ def _buffer_of(options: Any) -> Buffer | None:
         return None
     data = options["data"]
     stand_in = call(None, "buffer", [{**options, "data": []}])[0]
-    rate = stand_in._rate if "rate" in options else getattr(data, "_rate", None) or default_rate()
-    return from_samples(to_samples(np.asarray(data), "data", rate))
+    rate = stand_in._rate if "rate" in options else getattr(data, "_rate", None)
+    if not rate and not default_is_chosen():
+        warnings.warn(doubt_of_guess("data"), Warning, stacklevel=3)
+    return from_samples(to_samples(np.asarray(data), "data", rate or default_rate()))
 
 
 def _check_places(name: str, places: tuple[str, ...], given: tuple[Any, ...]) -> None:
