@@ -4,6 +4,7 @@
 
 #include "acoustics/ambisonics.h"
 #include "bindings.h"
+#include "core/error.h"
 #include "core/limits.h"
 #include "core/numbers.h"
 
@@ -45,7 +46,12 @@ static void read_receivers(lua_State *L, array_options *array, size_t ambisonics
       (array->mics || given(array->sphere.radius) || room->order != BLIMP_AUTOMATIC_ORDER))
     raise_error(L, "'ambisonics' is in place of 'mics', 'radius' and 'order'");
   if (room->ambisonic) room->order = ambisonics;
-  if (!array->mics && !given(array->sphere.radius)) array->sphere.radius = 0;
+  if (!array->mics && !given(array->sphere.radius)) {
+    array->sphere.radius = 0;
+    if (!room->ambisonic && room->order != BLIMP_AUTOMATIC_ORDER)
+      blimp_warn(
+          "'order' is that of a sphere, and this room has none; for AmbiX give 'ambisonics'");
+  }
   blimp_array mics = array_of(L, array);
   room->sphere = array->sphere;
   room->mics = mics.mics;
@@ -95,6 +101,7 @@ int bind_room(lua_State *L) {
   options.position = check_vector(L, position, "position");
   options.omni_share = 1 - 0.25 * pattern;
   if (direction) options.direction = check_bearing(L, direction, "direction");
+  if (direction && pattern == 0) blimp_warn("'direction' does nothing without a 'directivity'");
   options.frame = read_rotation(L, rotation);
   read_receivers(L, &array, ambisonics, &options);
   if (bands && (reflection || given(t60)))

@@ -181,7 +181,7 @@ static bool report_decay(const blimp_room_options *room, const blimp_buffer *res
   const double least_range_db = 35; /* that ISO 3382 asks of a T20 */
   if (-decay.cut_db < least_range_db && !limited && room->seconds == 0)
     blimp_warn("this room decays more slowly than Sabine's formula says, so its response is cut at "
-               "%.2f s, only about %.0f dB down. Give 'seconds'",
+               "%.3g s, only about %.0f dB down. Give 'seconds'",
                range / room->sphere.c, -decay.cut_db);
   return true;
 }

@@ -41,7 +41,8 @@ function info.run(operands, flags)
   if facts.kind == "scene" and facts.bands then
     local decays = {}
     for _, band in ipairs(facts.bands) do
-      decays[#decays + 1] = band.t60 and ("%.0f Hz %.2f s"):format(band.frequency, band.t60)
+      decays[#decays + 1] = band.t60
+        and ("%d Hz %.2f s"):format(math.floor(band.frequency + 0.5), band.t60)
     end
     print(("images     %d"):format(#facts.images))
     if decays[1] then print("decay      " .. table.concat(decays, "\n           ")) end

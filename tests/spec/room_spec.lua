@@ -109,6 +109,14 @@ describe("a room", function()
     )
   end)
 
+  it("warns of an option that does nothing", function()
+    local code = "blimp.room {size={3, 3, 3}, source={1, 1, 1}, position={2, 2, 2}, t60=0, %s}"
+    local function said(options) return files.blimp("-e", code:format(options)).err end
+    check.holds(said("order = 2"), "'order'", "'ambisonics'")
+    check.holds(said("direction = {azimuth = 9}"), "'directivity'")
+    assert.are.equal("", said("order = 2, radius = 0.1, direction = {}, directivity = 'cardioid'"))
+  end)
+
   it("equals the series where images crowd, between hard walls", function()
     local list, mic, frequencies = images(16), unit(30, 20), {100, 3000, 6500}
     local mics = {{}, {azimuth = 30, elevation = 20}, {azimuth = 90}}
