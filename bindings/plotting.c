@@ -12,6 +12,8 @@
 
 /* Without a shell, and without the user's initialisation files. Returns an errno. */
 static int spawn_gnuplot(FILE *const streams[3], int *status) {
+  /* gnuplot reads its standard input a byte at a time, but the same file by name in blocks. */
+  char *script = access("/proc/self/fd", X_OK) == 0 ? "/proc/self/fd/0" : NULL;
   posix_spawn_file_actions_t actions;
   int code = posix_spawn_file_actions_init(&actions);
   if (code) return code;
@@ -20,7 +22,7 @@ static int spawn_gnuplot(FILE *const streams[3], int *status) {
   pid_t child = 0;
   if (!code)
     code = posix_spawnp(&child, "gnuplot", &actions, NULL,
-                        (char *[]){"gnuplot", "--default-settings", NULL}, environ);
+                        (char *[]){"gnuplot", "--default-settings", script, NULL}, environ);
   posix_spawn_file_actions_destroy(&actions);
   while (!code && waitpid(child, status, 0) < 0 && errno == EINTR) kill(child, SIGKILL);
   return code;
