@@ -77,8 +77,7 @@ $(BUILD)/blimp: $(BUILD)/bindings/main.o $(BINDING_OBJECTS) $(ENGINE_OBJECTS)
 	@$(LINK) -o $@ $^ $(LUA_LIBS) $(ENGINE_LIBS)
 
 $(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	@echo "compile $<"
+	@$(info compile $<)$(if $(wildcard $(@D)),,mkdir -p $(@D))
 	@$(COMPILE) -Wall -c -o $@ $<
 
 # The folders stand for the list of scripts, which a deletion changes.

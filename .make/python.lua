@@ -23,15 +23,11 @@ end
 
 ---@param format string
 ---@param ... any
-local function emit(format, ...)
-  print(format:format(...))
-end
+local function emit(format, ...) print(format:format(...)) end
 
 ---@param name string
 ---@return string that is no keyword
-local function identifier(name)
-  return name == "from" and "from_" or name
-end
+local function identifier(name) return name == "from" and "from_" or name end
 
 ---@param text string a type, as the reference spells it
 ---@param is_result? boolean

@@ -16,20 +16,19 @@ live() {
 
 on_jack() {
   for test in "$@"; do
-    case $test in *realtime* | *allocation*) tests/support/with_jack.sh "$test" || return ;; esac
+    case $test in *realtime* | *allocation*) SPECIMENS=live tests/support/with_jack.sh "$test" || return ;; esac
   done
   live play stream remote measure
 }
 
 aside() {
   for test in "$@"; do
-    case $test in *realtime* | *allocation*) ;; *) nice "$test" || return ;; esac
+    case $test in *realtime*) ;; *) SPECIMENS=offline nice "$test" || return ;; esac
   done
   if [ -z "${SANITIZE:-}" ]; then
     nice "$BLIMP_PYTHON" -B -m pytest -qp no:cacheprovider tests/python || return
   fi
-  nice "${specs[@]}" tests/spec/{install,abuse,experiment}_spec.lua || return
-  live pipewire
+  nice "${specs[@]}" tests/spec/{install,abuse,experiment}_spec.lua
 }
 
 mapfile -t others < <(path_of play stream remote measure pipewire install abuse experiment |
@@ -41,9 +40,10 @@ aside "$@" >"$logs/aside" 2>&1 &
 aside=$!
 status=0
 nice "${specs[@]}" "${others[@]}" || status=1
+live pipewire >"$logs/pipewire" 2>&1
 wait $aside || status=1
 wait $jack || status=1
-cat "$logs/aside" "$logs/jack"
+cat "$logs/aside" "$logs/jack" "$logs/pipewire"
 if [ -e "$logs/again" ]; then
   mapfile -t again <"$logs/again"
   echo "Again, alone: ${again[*]}"

@@ -29,9 +29,7 @@ for _, first in ipairs {10, 0} do
       folder
     )
   )
-  local ours = harness.best(function()
-    bank:process(input):close()
-  end, 9)
+  local ours = harness.best(function() bank:process(input):close() end, 9)
   bank:reset()
   harness.row(
     ("sphere mode%s 10: %d sections, 10 s"):format(first == 0 and "s 0 to" or "", #rows),
@@ -46,11 +44,9 @@ end
 -- Subnormal numbers would make a dying tail many times dearer than sound.
 do
   local filter, sound =
-    blimp.filter {system = blimp.analog {type = "a_weighting"} }, blimp.noise {}:process(1 << 22)
+    blimp.filter {system = blimp.analog {type = "a_weighting"}}, blimp.noise {}:process(1 << 22)
   local function cost(signal)
-    return 1000 * harness.best(function()
-      blimp.render {chain = filter, input = signal}
-    end)
+    return 1000 * harness.best(function() blimp.render {chain = filter, input = signal} end)
   end
   harness.row(
     "A-weighting, a tail that dies away",

@@ -9,15 +9,18 @@ local SIZE, SOURCE, CENTRE = {6, 5, 3}, {3.6, 2.9, 1.6}, {2.1, 1.7, 1.4}
 local function em32(t60, count)
   local sources = {}
   for i = 1, count do
-    sources[i] = {position = {SOURCE[1] + 0.1 * i, SOURCE[2], SOURCE[3]} }
+    sources[i] = {position = {SOURCE[1] + 0.1 * i, SOURCE[2], SOURCE[3]}}
   end
-  local receivers = {{ position = CENTRE, mics = "em32"} }
-  return harness.best(function()
-    blimp.scene {size = SIZE, t60 = t60, sources = sources, receivers = receivers}:close()
-  end, 5)
+  local receivers = {{position = CENTRE, mics = "em32"}}
+  return harness.best(
+    function()
+      blimp.scene {size = SIZE, t60 = t60, sources = sources, receivers = receivers}:close()
+    end,
+    5
+  )
 end
 
-local programs = {{ "blimp.room", "blimp"} }
+local programs = {{"blimp.room", "blimp"}}
 local release = harness.release()
 programs[2] = release and {"blimp.room of release 0.1", release}
 
@@ -52,18 +55,19 @@ harness.row("the same with 4 sources", "4 times that", "s", 4 * em32(1, 1), em32
 local walking = blimp.scene {
   size = SIZE,
   t60 = 0.6,
-  sources = {{ position = {blimp.envelope {points = {{ 0, 1}, {4, 5} }}, 1, 1.6} }},
-  receivers = {{ position = CENTRE, mics = "head"} },
+  sources = {{position = {blimp.envelope {points = {{0, 1}, {4, 5}}}, 1, 1.6}}},
+  receivers = {{position = CENTRE, mics = "head"}},
 }
 local speech = blimp.noise {}:process(4 * 48000)
-local walk = harness.best(function()
-  blimp.render {chain = walking, input = speech, block = 256, tail = false}
-end, 3)
+local walk = harness.best(
+  function() blimp.render {chain = walking, input = speech, block = 256, tail = false} end,
+  3
+)
 harness.row("a walking talker and a head, block 256", "real time", "s", 4, walk)
 
 local points = {}
 for i = 1, 8 do
-  points[i] = {position = {CENTRE[1] + 0.05 * i, CENTRE[2], CENTRE[3]} }
+  points[i] = {position = {CENTRE[1] + 0.05 * i, CENTRE[2], CENTRE[3]}}
 end
 local BANDED = [[
   local bands = {}
@@ -73,16 +77,19 @@ local BANDED = [[
   for i = 1, 8 do
     room {position = {2.1 + 0.05 * i, 1.7, 1.4}, bands = bands, seconds = 0.6, rate = 16000}
   end]]
-local scene = harness.best(function()
-  blimp
-    .scene {
-      size = SIZE,
-      walls = "wood",
-      sources = {{ position = SOURCE} },
-      receivers = points,
-      seconds = 0.6,
-      rate = 16000,
-    }
-    :close()
-end, 20)
+local scene = harness.best(
+  function()
+    blimp
+      .scene {
+        size = SIZE,
+        walls = "wood",
+        sources = {{position = SOURCE}},
+        receivers = points,
+        seconds = 0.6,
+        rate = 16000,
+      }
+      :close()
+  end,
+  20
+)
 compare("8 points, 0.6 s at 16 kHz, beside seven bands", BANDED, scene)

@@ -2,6 +2,7 @@
 #include <lualib.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "bindings.h"
@@ -56,7 +57,8 @@ static void survives_every_failure(void **state) {
   if (luaL_dostring(L, "package.path = 'tests/?.lua'"
                        "return require('support.starve')(failing, memory_used, change_folder)"))
     fail_msg("%s", lua_tostring(L, -1));
-  assert_true(lua_tointeger(L, -1) > 1000);
+  const char *chosen = getenv("SPECIMENS");
+  assert_true(lua_tointeger(L, -1) > (chosen && strcmp(chosen, "live") == 0 ? 100 : 1000));
   lua_close(L);
 }
 

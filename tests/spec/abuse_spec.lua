@@ -14,17 +14,21 @@ describe("no script can crash blimp", function()
     end
   end)
 
-  it("by spoiling any argument", function()
-    local folder = files.folder()
-    local result = jack.shell(folder, files.support_script("abuse.lua") .. " 1 40")
-    assert.are.equal(
-      0,
-      result.status,
-      ("in %s: %s"):format(files.read(folder .. "last"), result.err)
-    )
-    local calls, refused = result.out:match("(%d+)\t(%d+)")
-    assert.is_true(tonumber(refused) > 1000 and calls - refused > 1000, result.out)
-  end)
+  for chosen, least in pairs {offline = 1000, live = 50} do
+    it("by spoiling any argument, " .. chosen, function()
+      local folder = files.folder()
+      local command = ("SPECIMENS=%s %s 1 40"):format(chosen, files.support_script("abuse.lua"))
+      local result = chosen == "live" and jack.shell(folder, command)
+        or files.shell(("cd %s; %s"):format(folder, command))
+      assert.are.equal(
+        0,
+        result.status,
+        ("in %s: %s"):format(files.read(folder .. "last"), result.err)
+      )
+      local calls, refused = result.out:match("(%d+)\t(%d+)")
+      assert.is_true(tonumber(refused) > least and calls - refused > least, result.out)
+    end)
+  end
 
   it("by a chain that contains itself, or nests without end", function()
     local parts = {blimp.gain {}}
@@ -45,7 +49,9 @@ describe("no script can crash blimp", function()
     for _ = 1, 200 do
       local sound = check.noise(5000)
       local peak = sound:peak()
-      setmetatable({}, {__gc = function() sound:close() end})
+      setmetatable({}, {
+        __gc = function() sound:close() end,
+      })
       repeat
         local ok, result = pcall(sound.slice, sound)
         assert.is_true(ok and result:peak() == peak or result:find("closed") ~= nil)

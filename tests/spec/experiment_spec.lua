@@ -23,10 +23,10 @@ describe("blimp experiment", function()
 
   it("takes parameters, and exits with 1 when a claim fails", function()
     local folder = files.folder()
-    local result = files.blimp("experiment", "radial", "lagrange=1", "--out", folder)
+    local result = files.blimp("experiment", "a_weighting", "rate=8000", "--out", folder)
     assert.are.equal(1, result.status)
     check.holds(result.out, "FAIL")
-    check.holds(files.read(folder .. "radial_claims.csv"), "false")
+    check.holds(files.read(folder .. "a_weighting_claims.csv"), "false")
   end)
 
   it("refuses an unknown name or parameter as bad usage", function()

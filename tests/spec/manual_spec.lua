@@ -1,6 +1,7 @@
 local blimp = require "blimp"
 local files = require "support.files"
 local jack = require "support.jack"
+local specimens = require "support.specimens"
 
 local entries, methods = dofile(".make/reference.lua")("docs/reference.md")
 local pages = {"README.md"}
@@ -19,8 +20,11 @@ end
 
 describe("the manual's", function()
   for _, page in ipairs(pages) do
-    local folder, commands = files.folder(), {"set -e"}
+    local folder, commands, is_live = files.folder(), {"set -e"}, false
     for language, code in files.read(page):gmatch("```(%a+)\n(.-)```") do
+      for name in code:gmatch("blimp[ .](%l+)") do
+        is_live = is_live or name == "play" or specimens.ON_DEVICES[name]
+      end
       if language == "lua" then
         local name = code:match("^%-%- (%S+%.lua)\n") or ("block%d.lua"):format(#commands)
         files.write(folder .. name, code)
@@ -32,7 +36,9 @@ describe("the manual's", function()
 
     if commands[2] then
       it("code in " .. page .. " runs", function()
-        local result = jack.shell(folder, table.concat(commands, "\n"))
+        local script = table.concat(commands, "\n")
+        local result = is_live and jack.shell(folder, script)
+          or files.shell(("cd %s; %s"):format(folder, script))
         assert.are.equal(0, result.status, result.err)
       end)
     end

@@ -126,7 +126,8 @@ end
 
 for index, specimen in ipairs(specimens) do
   local valid = {specimen.arguments()}
-  for round = 1, specimen.unspoilt and 1 or rounds do
+  local own_rounds = specimen.unspoilt and 1 or rounds
+  for round = 1, specimens.is_chosen(specimen) and own_rounds or 0 do
     math.randomseed(seed, index * 1000000 + round)
     local label = ("%s (specimen %d, round %d)"):format(specimen.name, index, round)
     local arguments = round % 8 == 1 and valid or spoil(valid, OPTIONS[specimen.name])

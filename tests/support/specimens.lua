@@ -347,6 +347,15 @@ function specimens.arguments_for(object, method)
   return type(given) == "function" and {given(object)} or {table.unpack(given)}
 end
 
+specimens.ON_DEVICES = {devices = true, device = true, stream = true, record = true, measure = true}
+
+-- Only one JACK server runs at a time, so long tests do the rest without it: SPECIMENS is "live" or
+-- "offline".
+function specimens.is_chosen(specimen)
+  local chosen = os.getenv("SPECIMENS")
+  return not chosen or chosen == (specimens.ON_DEVICES[specimen.name] and "live" or "offline")
+end
+
 -- In a fixed order, without `close`.
 function specimens.methods_of(object)
   local names = {}

@@ -33,7 +33,7 @@ return function(failing, memory_used, change_folder)
     end
   end
 
-  for _, specimen in ipairs(specimens) do
+  local function starve_specimen(specimen)
     local arguments = {specimen.arguments()}
     local function make() return blimp[specimen.name](table.unpack(arguments)) end
     starve(specimen.name, make)
@@ -50,6 +50,10 @@ return function(failing, memory_used, change_folder)
       seen[label] = true
     end
     if type(object) == "userdata" then object:close() end
+  end
+
+  for _, specimen in ipairs(specimens) do
+    if specimens.is_chosen(specimen) then starve_specimen(specimen) end
   end
   return failures
 end
