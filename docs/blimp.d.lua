@@ -343,7 +343,7 @@ function blimp.sphere(options) end
 ---@field reflection? number|number[] # of pressure, -1 to 1: one for all walls, or x0, x1, y0, y1, z0, z1
 ---@field t60? number # seconds, by Sabine's formula; 0 is anechoic
 ---@field bands? table[] # up to 12, each with `frequency` and its `reflection` or `t60`
----@field mics? Direction[]|string # as for `blimp.sphere` (default: one omnidirectional point)
+---@field mics? Direction[]|string # as for `blimp.sphere` (default: one omnidirectional point; with `radius`, ahead on that sphere)
 ---@field radius? number # metres (default: that of `mics`)
 ---@field surface? "rigid"|"open" # (default: "rigid")
 ---@field order? integer # of the sphere (default: enough for -100 dB)

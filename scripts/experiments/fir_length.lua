@@ -2,7 +2,7 @@ local blimp = require "blimp"
 
 local run = blimp.experiment {
   name = "fir_length",
-  title = "Impulse invariance, Fig. 3: one mode by Lagrange FIRs of 3 to 19 taps",
+  title = "Impulse invariance, Fig. 3: one mode by Lagrange FIRs of several lengths",
   parameters = {
     mode = 5,
     radius = 0.042,
