@@ -64,6 +64,7 @@ def test_a_configurations_limits_bind_no_other_thread():
 
 
 def test_a_long_call_lets_others_run_and_answers_ctrl_c():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with none
     sender = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
     sender.start()
     with pytest.raises(KeyboardInterrupt):  # which only a thread that ran could have sent
