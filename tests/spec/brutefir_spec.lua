@@ -101,6 +101,23 @@ describe("a BruteFIR configuration", function()
     check.near(18, math.abs(turn(ours)), 0.3)
   end)
 
+  it("warns where BruteFIR's defaults cut a response or give its rate", function()
+    local folder = files.folder()
+    local function said(general, taps, more)
+      blimp.write(folder .. "h.raw", check.noise(taps):scale(1e-3))
+      files.write(folder .. "config", general .. [[
+        coeff "c" {filename: "h.raw"; format: "FLOAT_LE";}; input "i" {}; output "o" {};
+        filter "f" {from_inputs: "i"; to_outputs: "o"; coeff: "c"; ]] .. (more or "") .. "};")
+      local result = files.blimp("info", folder .. "config")
+      assert.are.equal(0, result.status, result.err)
+      return result.err
+    end
+    check.holds(said("sampling_rate: 48000;", 65537), "'h.raw' is cut at 65536", "'filter_length'")
+    check.holds(said("filter_length: 64;", 64), "44100 Hz", "'sampling_rate'")
+    check.holds(said(GENERAL, 64, 'to_filters: "g";'), "config:3:", "no filter 'g'")
+    assert.are.equal("", said("sampling_rate: 48000;", 65536) .. said(GENERAL, 65537))
+  end)
+
   it("is refused by line where it cannot be followed", function()
     local start = GENERAL .. ends("0 { channels: 1;", "0 { channels: 1;")
     for line, words in pairs {

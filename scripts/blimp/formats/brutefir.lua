@@ -48,6 +48,7 @@ local FORMATS = {
 ---@field own_rate number
 ---@field rate number
 ---@field precision? string
+---@field doubted_rate? boolean
 local Reading = {}
 Reading.__index = Reading
 
@@ -56,6 +57,13 @@ Reading.__index = Reading
 ---@param ... any
 function Reading:fail(at, format, ...)
   errors.fail_at(self.path, at.line, format, ...)
+end
+
+---@param at {line: integer}
+---@param format string
+---@param ... any
+function Reading:warn(at, format, ...)
+  errors.warn("%s:%d: %s", self.path, at.line, format:format(...))
 end
 
 ---@param setting BrutefirSetting?
@@ -147,6 +155,24 @@ function Reading:length()
   return self:number(setting, 1, 1, MOST_TAPS) or 65536, self:number(setting, 2, 1, 65536) or 1
 end
 
+---Its author's file of defaults may have said otherwise.
+---@param setting BrutefirSetting that names the file
+---@param file CoefficientFile
+---@param frames integer that were read
+function Reading:doubt_defaults(setting, file, frames)
+  if not self.general.sampling_rate and not self.doubted_rate then
+    self.doubted_rate = true
+    self:warn(setting, "there is no 'sampling_rate', so coefficients are taken for 44100 Hz")
+  end
+  if self.general.filter_length or frames < file.most then return end
+  local longer = {name = file.name, skip = file.skip, format = file.format, most = frames + 1}
+  local ok, ir = pcall(coefficients.read, longer, self.own_rate)
+  if ok and ir:frames() > frames then
+    local name = errors.quote(file.name)
+    self:warn(setting, "there is no 'filter_length', so %s is cut at %d taps", name, frames)
+  end
+end
+
 ---@param coeff BrutefirPart
 ---@return Buffer
 function Reading:response(coeff)
@@ -173,6 +199,7 @@ function Reading:response(coeff)
   file.format = known and {width = known.width, bits = known.bits, big_endian = order == "B"}
   local ir = name == "dirac pulse" and blimp.buffer {data = {1}, rate = self.own_rate}
     or errors.blame(self.path, settings.filename.line, coefficients.read, file, self.own_rate)
+  if name ~= "dirac pulse" then self:doubt_defaults(settings.filename, file, ir:frames()) end
   return ir:scale(10 ^ (-(self:number(settings.attenuation, 1, -400, 1000, true) or 0) / 20))
 end
 
@@ -283,6 +310,10 @@ function Reading:layers()
   local layers, placed, count = {}, {}, 0
   for _, filter in ipairs(self.parts.filter) do
     local settings = filter.structure.settings
+    for _, item in ipairs(settings.to_filters or {}) do -- which only mirrors `from_filters`
+      local exists, problem = pcall(self.part, self, "filter", settings.to_filters, item[1])
+      if not exists then errors.warn("%s", problem) end
+    end
     filter.sources = self:connections("filter", settings.from_filters)
     for input, gain in pairs(self:connections("input", settings.from_inputs or settings.inputs)) do
       filter.sources[input] = gain
