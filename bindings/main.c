@@ -78,7 +78,7 @@ static int run(lua_State *L) {
  * enough for blimp_alloc to ask for huge pages. */
 static void spare_page_faults(void) {
 #ifdef M_MMAP_THRESHOLD
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  if (mallopt(M_TRIM_THRESHOLD, 32 << 20) != 1) return; /* another allocator is in its place */
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   blimp_free(blimp_alloc(30, 1 << 20));
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
