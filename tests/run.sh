@@ -9,6 +9,9 @@ rm -rf "$logs" && mkdir -p "$logs"
 specs=("$BLIMP_BUILD/blimp" tests/run.lua ${SANITIZE:+--exclude-tags=plain})
 path_of() { printf 'tests/spec/%s_spec.lua\n' "$@"; }
 
+live_specs=(play stream remote measure)
+aside_specs=(install abuse experiment ${SANITIZE:+containers motion room manual})
+
 # A virtual machine can stall for longer than a server's cycle, so these have a second try, alone.
 live() {
   for spec in $(path_of "$@"); do "${specs[@]}" "$spec" || echo "$spec" >>"$logs/again"; done
@@ -18,7 +21,7 @@ on_jack() {
   for test in "$@"; do
     case $test in *realtime* | *allocation*) SPECIMENS=live tests/support/with_jack.sh "$test" || return ;; esac
   done
-  live play stream remote measure
+  live "${live_specs[@]}"
 }
 
 aside() {
@@ -28,10 +31,11 @@ aside() {
   if [ -z "${SANITIZE:-}" ]; then
     nice "$BLIMP_PYTHON" -B -m pytest -qp no:cacheprovider tests/python || return
   fi
-  nice "${specs[@]}" tests/spec/{install,abuse,experiment}_spec.lua
+  mapfile -t paths < <(path_of "${aside_specs[@]}")
+  nice "${specs[@]}" "${paths[@]}"
 }
 
-mapfile -t others < <(path_of play stream remote measure pipewire install abuse experiment |
+mapfile -t others < <(path_of pipewire "${live_specs[@]}" "${aside_specs[@]}" |
   grep -vxFf - <(printf '%s\n' tests/spec/*_spec.lua))
 
 on_jack "$@" >"$logs/jack" 2>&1 &

@@ -167,9 +167,9 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      record 3 blimp:out_0 &
-      { until [ -e rec.wav ]; do sleep 0.01; done; sleep 1.1; printf 2
-        sleep 0.5; touch fir.wav; sleep 0.5; printf b; sleep 0.4; printf 1; sleep 0.8; printf q; } |
+      { record 3 blimp:out_0 >&2 &
+        until [ -e rec.wav ]; do sleep 0.01; done; sleep 1.1; printf 2
+        sleep 0.5; touch fir.wav; sleep 0.5; printf b; sleep 0.4; printf 1; wait; printf q; } |
         blimp play a.lua fir.wav in.wav]]
     )
     check.holds(result.err, "reloaded fir.wav")
