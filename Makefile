@@ -45,13 +45,14 @@ ENGINE := $(sort $(wildcard $(ENGINE_FOLDERS:%=engine/%/*.c)))
 ifeq ($(X86),)
 ENGINE := $(filter-out engine/simd/avx%,$(ENGINE))
 else
-DEFINES += -DBLIMP_X86
+KERNELS := -DBLIMP_X86
 endif
 ifeq ($(NEON),)
 ENGINE := $(filter-out engine/simd/neon%,$(ENGINE))
 else
-DEFINES += -DBLIMP_NEON
+KERNELS := -DBLIMP_NEON
 endif
+$(BUILD)/engine/simd/simd.o $(BUILD)/lint/engine/simd/simd.ok: FILE_FLAGS = $(KERNELS)
 $(BUILD)/engine/simd/neon%o: FILE_FLAGS = -ffp-contract=fast
 $(BUILD)/engine/simd/avx2%o: FILE_FLAGS = $(AVX2_FLAGS)
 $(BUILD)/engine/simd/avx512%o: FILE_FLAGS = $(AVX512_FLAGS)

@@ -4,8 +4,8 @@ local files = require "support.files"
 local release = require "support.release"
 
 -- The same sources are compiled four times.
-local AFRESH = "env -u MAKEFLAGS -u MAKELEVEL -u BUILD CFLAGS=-O0 CC='ccache cc' CCACHE_DIR="
-  .. files.folder()
+local AFRESH = "env -u MAKEFLAGS -u MAKELEVEL -u BUILD CFLAGS=-O0 CC='ccache cc' CCACHE_DEPEND=1 "
+  .. ("CCACHE_DIR=" .. files.folder())
 local MAKE = AFRESH .. " make -s"
 
 local function run(folder, commands)
