@@ -10,7 +10,8 @@ fi
 export JACK_DEFAULT_SERVER=blimp-test-$$ JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
 ALSA_CONFIG_PATH=$(realpath "$(dirname "$0")/no_devices.conf")
 export ALSA_CONFIG_PATH PIPEWIRE_REMOTE=blimp-absent # JACK is the only sound system
-jackd -r -S -t 1000 -n "$JACK_DEFAULT_SERVER" -d dummy -r "${JACK_RATE:-48000}" \
+# Each client faults in the memory of every possible port, so there are few.
+jackd -r -S -t 1000 --port-max 128 -n "$JACK_DEFAULT_SERVER" -d dummy -r "${JACK_RATE:-48000}" \
   -p "${JACK_PERIOD:-256}" >/dev/null 2>&1 &
 export JACK_PID=$!
 stop_server() {
