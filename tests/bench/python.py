@@ -9,6 +9,8 @@ import numpy as np
 
 import blimp
 
+blimp.rate = 48000
+
 SOURCES = [{"position": [1, 1, 1]}]
 RECEIVERS = [{"position": [4, 3 + 0.05 * i, 1]} for i in range(4)]
 
