@@ -79,7 +79,7 @@ function jack.plateaus(path)
   local heard, levels = blimp.read(path), {}
   for at = 1, heard:frames() - 4800, 480 do
     local part = heard:slice(at, at + 4799):channel(1)
-    local level = math.floor(part:get(1) * 1000 + 0.5) / 1000
+    local level = math.floor(part:get(2400) * 1000 + 0.5) / 1000 -- its ends may touch a fade
     if part:peak() - part:rms() < 1e-6 and level ~= levels[#levels] then
       levels[#levels + 1] = level
     end
