@@ -48,16 +48,16 @@ local function brutefir(partition)
     ([[float_bits: 32; sampling_rate: 48000; filter_length: %d,%d; show_progress: false;
     overflow_warnings: false; lock_memory: false; convolver_config: "wisdom";
     modules_path: "/usr/lib/brutefir";
-    input 0, 1 {device: "file" {path: "in.raw";}; sample: "FLOAT_LE"; channels: 2;};
-    output 0, 1 {device: "file" {path: "out.raw";}; sample: "FLOAT_LE"; channels: 2;
-      dither: false;};
+    input 0, 1 { device: "file" { path: "in.raw"; }; sample: "FLOAT_LE"; channels: 2; };
+    output 0, 1 { device: "file" { path: "out.raw"; }; sample: "FLOAT_LE"; channels: 2;
+      dither: false; };
     ]]):format(partition, math.ceil(96000 / partition)),
   }
   for c = 0, 1 do
-    text[#text + 1] = ([[coeff %d {filename: "%d.raw"; format: "FLOAT_LE";};]]):format(c, c)
+    text[#text + 1] = ([[coeff %d { filename: "%d.raw"; format: "FLOAT_LE"; };]]):format(c, c)
   end
   for c = 0, 1 do
-    text[#text + 1] = ("filter %d {from_inputs: %d; to_outputs: %d; coeff: %d;};"):format(
+    text[#text + 1] = ("filter %d { from_inputs: %d; to_outputs: %d; coeff: %d; };"):format(
       c,
       c,
       c,

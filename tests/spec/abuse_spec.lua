@@ -49,9 +49,7 @@ describe("no script can crash blimp", function()
     for _ = 1, 200 do
       local sound = check.noise(5000)
       local peak = sound:peak()
-      setmetatable({}, {
-        __gc = function() sound:close() end,
-      })
+      setmetatable({}, {__gc = function() sound:close() end})
       repeat
         local ok, result = pcall(sound.slice, sound)
         assert.is_true(ok and result:peak() == peak or result:find("closed") ~= nil)
