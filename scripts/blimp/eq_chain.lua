@@ -177,10 +177,10 @@ local function copied(step, names)
     local width = names.width
     sums[names:find_or_add(assignment.target)] = assigned[i]
     if names.width > width and apo_channels.is_real(assignment.target) then
-      errors.warn(
-        "%s:%d: the sound has no channel %s, so what is copied there is not put out",
+      errors.warn_at(
         step.path,
         step.line,
+        "the sound has no channel %s, so what is copied there is not put out",
         assignment.target
       )
     end

@@ -17,6 +17,15 @@ function errors.warn(format, ...)
   core.warn(format:format(...))
 end
 
+---The same, about one line of a file.
+---@param path string
+---@param line integer
+---@param format string
+---@param ... any
+function errors.warn_at(path, line, format, ...)
+  errors.warn("%s:%d: %s", path, line, format:format(...))
+end
+
 ---Raises an error about one line of a file.
 ---@param path string
 ---@param line integer?
@@ -49,7 +58,7 @@ end
 ---@param what string
 ---@param skipped? boolean
 function errors.unsupported(path, line, what, skipped)
-  if skipped then return errors.warn("%s:%d: %s is left out", path, line, what) end
+  if skipped then return errors.warn_at(path, line, "%s is left out", what) end
   errors.fail_at(
     path,
     line,

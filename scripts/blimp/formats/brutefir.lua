@@ -59,13 +59,6 @@ function Reading:fail(at, format, ...)
   errors.fail_at(self.path, at.line, format, ...)
 end
 
----@param at {line: integer}
----@param format string
----@param ... any
-function Reading:warn(at, format, ...)
-  errors.warn("%s:%d: %s", self.path, at.line, format:format(...))
-end
-
 ---@param setting BrutefirSetting?
 ---@param place integer
 ---@param low number
@@ -162,14 +155,15 @@ end
 function Reading:doubt_defaults(setting, file, frames)
   if not self.general.sampling_rate and not self.doubted_rate then
     self.doubted_rate = true
-    self:warn(setting, "there is no 'sampling_rate', so coefficients are taken for 44100 Hz")
+    local said = "there is no 'sampling_rate', so coefficients are taken for 44100 Hz"
+    errors.warn_at(self.path, setting.line, said)
   end
   if self.general.filter_length or frames < file.most then return end
   local longer = {name = file.name, skip = file.skip, format = file.format, most = frames + 1}
   local ok, ir = pcall(coefficients.read, longer, self.own_rate)
   if ok and ir:frames() > frames then
-    local name = errors.quote(file.name)
-    self:warn(setting, "there is no 'filter_length', so %s is cut at %d taps", name, frames)
+    local said = "there is no 'filter_length', so %s is cut at %d taps"
+    errors.warn_at(self.path, setting.line, said, errors.quote(file.name), frames)
   end
 end
 

@@ -277,10 +277,10 @@ CONVOLVERS.Wav = {
     local ir =
       sound:channel((yaml.whole(yaml.find(given, "channel"), 0, sound:channels() - 1) or 0) + 1)
     if ir:rate() == rate then return convolve(ir, context) end
-    errors.warn(
-      "%s:%d: %s has a rate of %g Hz, but is taken as %g Hz, as CamillaDSP takes it",
+    errors.warn_at(
       given.path,
       given.line,
+      "%s has a rate of %g Hz, but is taken as %g Hz, as CamillaDSP takes it",
       errors.quote(name),
       ir:rate(),
       rate

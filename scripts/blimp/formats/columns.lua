@@ -203,10 +203,10 @@ local function account_for(data, other, split)
       errors.quote(other.line)
     )
   end
-  errors.warn(
-    "%s:%d: %s is not a row, and is skipped",
+  errors.warn_at(
     data.path,
     other.number,
+    "%s is not a row, and is skipped",
     errors.quote(other.line)
   )
 end

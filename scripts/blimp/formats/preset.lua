@@ -296,7 +296,7 @@ local function read_other(line, place)
     errors.fail("%s is not understood", errors.quote(line))
   end
   if lower:find("%d") and not place.free_text then
-    errors.warn("%s:%d: %s is taken for a title", place.path, place.line, errors.quote(line))
+    errors.warn_at(place.path, place.line, "%s is taken for a title", errors.quote(line))
   end
 end
 
