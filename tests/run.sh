@@ -17,9 +17,11 @@ live() {
   for spec in $(path_of "$@"); do "${specs[@]}" "$spec" || echo "$spec" >>"$logs/again"; done
 }
 
+live_program() { SPECIMENS=live tests/support/with_jack.sh "$1"; }
+
 on_jack() {
   for test in "$@"; do
-    case $test in *realtime* | *allocation*) SPECIMENS=live tests/support/with_jack.sh "$test" || return ;; esac
+    case $test in *realtime* | *allocation*) live_program "$test" || echo "$test" >>"$logs/again" ;; esac
   done
   live "${live_specs[@]}"
 }
@@ -51,6 +53,8 @@ cat "$logs/aside" "$logs/jack" "$logs/pipewire"
 if [ -e "$logs/again" ]; then
   mapfile -t again <"$logs/again"
   echo "Again, alone: ${again[*]}"
-  "${specs[@]}" "${again[@]}" || status=1
+  for test in "${again[@]}"; do
+    case $test in *.lua) "${specs[@]}" "$test" ;; *) live_program "$test" ;; esac || status=1
+  done
 fi
 exit $status
