@@ -57,8 +57,10 @@ $(BUILD)/engine/simd/neon%o: FILE_FLAGS = -ffp-contract=fast
 $(BUILD)/engine/simd/avx2%o: FILE_FLAGS = $(AVX2_FLAGS)
 $(BUILD)/engine/simd/avx512%o: FILE_FLAGS = $(AVX512_FLAGS)
 
-BINDINGS := $(filter-out bindings/main.c,$(sort $(wildcard bindings/*.c)))
+MAIN := $(shell find bindings -name main.c)
+BINDINGS := $(filter-out $(MAIN) bindings/python/%,$(sort $(shell find bindings -name '*.c')))
 SCRIPTS := $(sort $(shell find scripts -type f \( -name '*.lua' -o -name 'page.*' \)))
+$(BUILD)/bindings/%.o: FILE_FLAGS = -Ibindings
 ENGINE_OBJECTS := $(ENGINE:%.c=$(BUILD)/%.o)
 BINDING_OBJECTS := $(BINDINGS:%.c=$(BUILD)/%.o) $(BUILD)/scripts.o
 
@@ -73,7 +75,7 @@ all:
 program: $(BUILD)/blimp
 	@:
 
-$(BUILD)/blimp: $(BUILD)/bindings/main.o $(BINDING_OBJECTS) $(ENGINE_OBJECTS)
+$(BUILD)/blimp: $(MAIN:%.c=$(BUILD)/%.o) $(BINDING_OBJECTS) $(ENGINE_OBJECTS)
 	@echo "link $@"
 	@$(LINK) -o $@ $^ $(LUA_LIBS) $(ENGINE_LIBS)
 

@@ -8,7 +8,7 @@ endif
 CMOCKA := -lcmocka
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 C_FILES := $(shell find engine bindings tests examples -name '*.[ch]' -o -name '*.inc' -o -name '*.cc')
-SOURCES := $(ENGINE) $(wildcard bindings/*.c) $(PYTHON_SOURCES)
+SOURCES := $(ENGINE) $(MAIN) $(BINDINGS) $(PYTHON_SOURCES)
 CHECKED := $(sort $(SOURCES) $(wildcard engine/simd/neon*.c)) $(filter tests/%.c examples/%.c,$(C_FILES))
 
 .PHONY: test run-tests sanitize lint run-lint format bench fuzz definitions
@@ -65,6 +65,7 @@ run-lint: $(CHECKED:%.c=$(BUILD)/lint/%.ok)
 	MYPYPATH=$(BUILD)/python $(MYPY) -p blimp
 
 MYPY = $(PYTHON) -m mypy --strict --cache-dir=$(BUILD)/lint/mypy
+$(BUILD)/lint/bindings/%: FILE_FLAGS = -Ibindings
 $(BUILD)/lint/bindings/python/%: FILE_FLAGS = $(PYTHON_FLAGS)
 $(BUILD)/lint/engine/simd/neon%: CC = $(ARM)-gcc
 $(BUILD)/lint/engine/simd/neon%: PACKAGE_CFLAGS =

@@ -7,7 +7,7 @@ logs=$BLIMP_BUILD/logs
 rm -rf "$logs" && mkdir -p "$logs"
 
 specs=("$BLIMP_BUILD/blimp" tests/run.lua ${SANITIZE:+--exclude-tags=plain})
-path_of() { printf 'tests/spec/%s_spec.lua\n' "$@"; }
+path_of() { for name in "$@"; do find tests/spec -name "${name}_spec.lua"; done; }
 
 live_specs=(play stream remote measure)
 aside_specs=(install abuse experiment ${SANITIZE:+containers motion room manual})
@@ -38,7 +38,7 @@ aside() {
 }
 
 mapfile -t others < <(path_of pipewire "${live_specs[@]}" "${aside_specs[@]}" |
-  grep -vxFf - <(printf '%s\n' tests/spec/*_spec.lua))
+  grep -vxFf - <(find tests/spec -name '*_spec.lua' | sort))
 
 on_jack "$@" >"$logs/jack" 2>&1 &
 jack=$!

@@ -151,7 +151,7 @@ end)
 
 describe("the examples", function()
   it("are each run by a test", function()
-    local specs = files.shell("cat tests/spec/* tests/python/*.py").out
+    local specs = files.shell("grep -rh '' tests/spec tests/python").out
     for _, name in ipairs(files.list("examples")) do
       local is_named = specs:find('["/]' .. name:match("^[%w_]+") .. '["./]')
       assert.is_truthy(is_named or name == "__pycache__", name)
