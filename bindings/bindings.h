@@ -12,9 +12,9 @@
 #include "filter/prototype.h"
 #include "io/reader.h"
 #include "live/stream.h"
-#include "object.h"
-#include "options.h"
-#include "ranges.h"
+#include "lua/object.h"
+#include "lua/options.h"
+#include "lua/ranges.h"
 
 int luaopen_blimp(lua_State *L);
 

@@ -3,7 +3,7 @@
 #ifndef BLIMP_BINDINGS_OBJECT_H
 #define BLIMP_BINDINGS_OBJECT_H
 
-#include "errors.h"
+#include "lua/errors.h"
 
 typedef struct {
   void *resource;    /* NULL until taken, and once released */

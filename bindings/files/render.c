@@ -4,7 +4,7 @@
 
 #include "bindings.h"
 #include "core/limits.h"
-#include "progress.h"
+#include "files/progress.h"
 
 typedef struct {
   callback control;

@@ -2,7 +2,7 @@
 #ifndef BLIMP_BINDINGS_LISTENING_H
 #define BLIMP_BINDINGS_LISTENING_H
 
-#include "errors.h"
+#include "lua/errors.h"
 
 /* Binds one of `type` to the numeric host and the port that are arguments 1 and 2, or raises an
  * error. Port 0 is any free one. It never blocks. */

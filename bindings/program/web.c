@@ -9,7 +9,7 @@
 #include "bindings.h"
 #include "core/memory.h"
 #include "io/late_library.h"
-#include "listening.h"
+#include "program/listening.h"
 
 enum { MOST_CONNECTIONS = 128, IDLE_SECONDS = 5, BYTES_A_CONNECTION = 16384, TOKEN_BYTES = 16 };
 

@@ -1,10 +1,10 @@
-#include "object.h"
+#include "lua/object.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "core/memory.h"
-#include "values.h"
+#include "lua/values.h"
 
 enum { COLLECTION_STEP = 64 << 20 };
 

@@ -1,4 +1,4 @@
-#include "poses.h"
+#include "spatial/poses.h"
 
 #include <stdio.h>
 

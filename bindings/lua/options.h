@@ -3,7 +3,7 @@
 #define BLIMP_BINDINGS_OPTIONS_H
 
 #include "core/parameter.h"
-#include "values.h"
+#include "lua/values.h"
 
 /* An entry sets one of the targets, which holds the default. A list of entries ends with {0}. */
 typedef struct option {

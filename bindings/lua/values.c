@@ -1,4 +1,4 @@
-#include "values.h"
+#include "lua/values.h"
 
 #include <float.h>
 #include <stdio.h>

@@ -6,7 +6,7 @@
 #include "acoustics/ambisonics.h"
 #include "bindings.h"
 #include "core/error.h"
-#include "poses.h"
+#include "spatial/poses.h"
 
 enum { MOST_POINTS = 1024 };
 

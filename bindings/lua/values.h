@@ -5,7 +5,7 @@
 
 #include <complex.h>
 
-#include "errors.h"
+#include "lua/errors.h"
 
 /* Beyond any quantity that means something, yet safe to multiply. */
 #define LARGE 1e100

@@ -9,7 +9,7 @@
 #include "bindings.h"
 #include "core/memory.h"
 #include "io/late_library.h"
-#include "listening.h"
+#include "program/listening.h"
 
 enum { MOST_BYTES = 4096, MOST_AT_ONCE = 256, MOST_DEPTH = 4, MOST_ARGUMENTS = 8 };
 

@@ -5,10 +5,10 @@
 #include "blep/signals.h"
 #include "core/error.h"
 #include "core/threads.h"
+#include "files/progress.h"
 #include "graph/graph.h"
 #include "live/device.h"
 #include "live/stream.h"
-#include "progress.h"
 
 static bool run_to_the_end(blimp_stream *stream, double seconds) {
   progress_bar bar = progress_begin();

@@ -1,4 +1,4 @@
-#include "options.h"
+#include "lua/options.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -7,7 +7,7 @@
 #include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
-#include "ranges.h"
+#include "lua/ranges.h"
 
 enum { MOST_OPTIONS = 40, LONGEST_WORD = 32, LIST_SIZE = 640 };
 

@@ -1,4 +1,4 @@
-#include "listening.h"
+#include "program/listening.h"
 
 #include <errno.h>
 #include <netdb.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "values.h"
+#include "lua/values.h"
 
 enum { BACKLOG = 64 };
 

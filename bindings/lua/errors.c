@@ -1,4 +1,4 @@
-#include "errors.h"
+#include "lua/errors.h"
 
 #include <stdarg.h>
 #include <stdio.h>
