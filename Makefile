@@ -84,7 +84,7 @@ $(BUILD)/%.o: %.c
 	@$(COMPILE) -Wall -c -o $@ $<
 
 # The folders stand for the list of scripts, which a deletion changes.
-$(BUILD)/scripts.c: .make/embed.sh $(SCRIPTS) $(sort $(dir $(SCRIPTS)))
+$(BUILD)/scripts.c: .make/embed.sh scripts/former_names.txt $(SCRIPTS) $(sort $(dir $(SCRIPTS)))
 	@mkdir -p $(@D)
 	@.make/embed.sh $(SCRIPTS) > $@
 

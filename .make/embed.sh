@@ -2,6 +2,10 @@
 # Prints C that holds the files given, each as the module that its path under scripts/ names.
 set -eu
 echo '#include "bindings.h"'
+cat <<'END'
+#define FORWARD(name) "return require '" name "'"
+#define FORMER_NAME(old, new) {old, old, (const unsigned char *)FORWARD(new), sizeof FORWARD(new) - 1}
+END
 index=0
 for file in "$@"; do
   echo "static const unsigned char text_$index[] = {"
@@ -17,4 +21,5 @@ for file in "$@"; do
   echo "  {\"$name\", \"$path\", text_$index, sizeof text_$index},"
   index=$((index + 1))
 done
+sed -n 's/^\([^# ]*\) \(.*\)/  FORMER_NAME("\1", "\2"),/p' scripts/former_names.txt
 echo '  {0}};'

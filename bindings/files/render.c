@@ -50,7 +50,7 @@ static const blimp_text *texts_of(lua_State *L, int list, size_t *count) {
 static const blimp_tags *push_tags(lua_State *L, int index, blimp_tags *tags) {
   luaL_checkstack(L, 8, NULL);
   lua_pushvalue(L, index);
-  call_library(L, "blimp.tags", "of_sound", 1, 3);
+  call_library(L, "blimp.formats.tags.read", "of_sound", 1, 3);
   int comments = lua_gettop(L) - 2;
   if (lua_isnil(L, comments)) return NULL;
   tags->id3 = text_at(L, comments + 2);

@@ -1,4 +1,4 @@
-/* libyaml's events, one at a time; blimp/formats/yaml.lua makes a tree of them. */
+/* libyaml's events, one at a time; formats/camilladsp/yaml.lua makes a tree of them. */
 #include <yaml.h>
 
 #include "bindings.h"

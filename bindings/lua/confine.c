@@ -1,4 +1,4 @@
-/* Runs a function under limits of time and memory. What it may call is for blimp/sandbox.lua. */
+/* Runs a function under limits of time and memory. What it may call is for config/sandbox.lua. */
 #include "bindings.h"
 #include "core/error.h"
 #include "core/threads.h"

@@ -147,7 +147,7 @@ void call_library(lua_State *L, const char *module, const char *function, int ar
 
 const char *check_input_path(lua_State *L, int index, const char *what) {
   lua_pushstring(L, check_text(L, index, what));
-  call_library(L, "blimp.paths", "for_reading", 1, 1);
+  call_library(L, "blimp.support.paths", "for_reading", 1, 1);
   return check_text(L, -1, what);
 }
 

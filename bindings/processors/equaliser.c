@@ -63,7 +63,7 @@ static void call_with_state(lua_State *L, const char *function, int results) {
   lua_getiuservalue(L, 1, 1);
   lua_pushvalue(L, 1);
   lua_pushvalue(L, 2);
-  call_library(L, "blimp.eq", function, 3, results);
+  call_library(L, "blimp.design.eq", function, 3, results);
 }
 
 static void set_equaliser(lua_State *L, object *self) {

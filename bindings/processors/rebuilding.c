@@ -1,4 +1,4 @@
-/* The engine's part of running a configuration again while it plays: see blimp/recipes.lua. */
+/* The engine's part of running a configuration again while it plays: see config/recipes.lua. */
 #include <string.h>
 
 #include "bindings.h"

@@ -7,7 +7,7 @@
 bool is_kind_of_file(lua_State *L, int index) {
   if (lua_type(L, index) != LUA_TSTRING) return false;
   lua_pushvalue(L, index);
-  call_library(L, "blimp.load", "is_kind", 1, 1);
+  call_library(L, "blimp.config.load", "is_kind", 1, 1);
   bool is_kind = lua_toboolean(L, -1);
   lua_pop(L, 1);
   return is_kind;

@@ -69,7 +69,7 @@ static int run(lua_State *L) {
     lua_rawseti(L, -2, i);
   }
   lua_pushcfunction(L, was_interrupted);
-  call_library(L, "blimp.commands.main", "run", 2, 1);
+  call_library(L, "blimp.commands.shell.main", "run", 2, 1);
   return 1;
 }
 

@@ -1,5 +1,5 @@
 /* An HTTP server, on libmicrohttpd. It has no thread and never waits: the script polls it, and
- * answers each request. commands/web.lua decides what is served, and to whom. */
+ * answers each request. play/web.lua decides what is served, and to whom. */
 #include <limits.h>
 #include <microhttpd.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* blimp.binaural and blimp.rotate, and the HRTFs that scripts/blimp/ears.lua keeps. */
+/* blimp.binaural and blimp.rotate, and the HRTFs that blimp/spatial/ears.lua keeps. */
 #include "binaural/binaural.h"
 
 #include <stdio.h>
@@ -12,7 +12,7 @@ enum { ANGLES = 2 /* of a source */ };
 blimp_hrtf *push_hrtf(lua_State *L, int index, const char *what, double rate, bool *discrete) {
   lua_pushstring(L, index ? check_text(L, index, what) : "kemar");
   lua_pushnumber(L, rate);
-  call_library(L, "blimp.ears", "find", 2, 2);
+  call_library(L, "blimp.spatial.ears", "find", 2, 2);
   if (discrete) *discrete = lua_toboolean(L, -1);
   lua_pop(L, 1);
   return check_object(L, -1, &hrtf_type, what)->resource;
@@ -72,7 +72,7 @@ static void set_binaural(lua_State *L, object *self) {
 static int push_speakers(lua_State *L, int speakers, bool discrete) {
   lua_pushstring(L, check_text(L, speakers, "speakers"));
   lua_pushboolean(L, discrete);
-  call_library(L, "blimp.speakers", "sources", 2, 1);
+  call_library(L, "blimp.spatial.speakers", "sources", 2, 1);
   return lua_gettop(L);
 }
 

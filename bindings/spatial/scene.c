@@ -50,7 +50,7 @@ static blimp_material check_material(lua_State *L, int index, const char *what) 
   static const double anywhere = 1;
   int top = lua_gettop(L), absorption = 0, scattering = 0;
   lua_pushvalue(L, index);
-  if (lua_type(L, -1) == LUA_TSTRING) call_library(L, "blimp.materials", "named", 1, 1);
+  if (lua_type(L, -1) == LUA_TSTRING) call_library(L, "blimp.spatial.materials", "named", 1, 1);
   if (!lua_istable(L, -1))
     refuse_value(L, index, what, "a material's name, or {absorption =, scattering =}");
   read_options(L, top + 1, what,

@@ -1,6 +1,6 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
 
 ---@type Command
@@ -68,7 +68,7 @@ function analyze.run(operands, flags)
   for channel = flags.channel or 1, flags.channel or ir:channels() do
     if flags.channel or ir:peak(channel) > 0 then
       local rows = blimp.analyze {ir = ir, channel = channel, bands = flags.bands}
-      require("blimp.analyze").warn_of_recording(ir:channel(channel))
+      require("blimp.measurement.analyze").warn_of_recording(ir:channel(channel))
       table.move(rows, 1, #rows, #all + 1, all)
       if flags.bands ~= "none" then
         rows[#rows + 1] = blimp.analyze {ir = ir, channel = channel, bands = "none"}[1]

@@ -1,8 +1,8 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
-local paths = require "blimp.paths"
+local paths = require "blimp.support.paths"
 
 ---@type Command
 local apply = {
@@ -150,7 +150,7 @@ local function is_another_track(input, output)
   local function tags_of(path)
     local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
     local found = sound:info().tags
-    for _, comment in ipairs(require("blimp.tags").read(path).comments) do
+    for _, comment in ipairs(require("blimp.formats.tags.read").read(path).comments) do
       found.TRACKNUMBER = comment:upper():match("^TRACKNUMBER=(.*)") or found.TRACKNUMBER
     end
     return found
@@ -201,7 +201,7 @@ function apply.run(operands, flags)
   local treatment = setmetatable({path = operands[1], flags = flags, chains = {}}, Treatment)
   if flags.peak and flags.db then arguments.misuse("give --db or --peak, not both") end
   if flags.out then
-    return require("blimp.commands.album").run(treatment, {table.unpack(operands, 2)}, flags)
+    return require("blimp.commands.apply.album").run(treatment, {table.unpack(operands, 2)}, flags)
   end
   check_pair(operands, flags)
   treatment:render(

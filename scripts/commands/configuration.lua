@@ -1,7 +1,7 @@
 -- What the commands that take a CONFIG share.
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 
 local configuration = {}
 
@@ -95,7 +95,7 @@ end
 ---@param path string of the CONFIG
 ---@return table options for blimp.load
 function configuration.options(flags, rate, channels, path)
-  if flags.fuma_input and (flags.speakers or require("blimp.ears").is_built_in(path)) then
+  if flags.fuma_input and (flags.speakers or require("blimp.spatial.ears").is_built_in(path)) then
     error(("'%s' holds ambisonics, not speakers: give --ambisonics"):format(flags.fuma_input), 0)
   end
   local options = {

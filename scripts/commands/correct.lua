@@ -1,7 +1,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
-local correction = require "blimp.correct"
+local arguments = require "blimp.commands.shell.arguments"
+local correction = require "blimp.measurement.correct"
 
 local flag = arguments.from_rules(correction.RULES)
 

@@ -1,7 +1,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
-local errors = require "blimp.errors"
+local arguments = require "blimp.commands.shell.arguments"
+local errors = require "blimp.support.errors"
 
 -- In the order of the papers.
 local NAMES = {
@@ -41,7 +41,7 @@ local experiment = {
 ---@return boolean ok
 ---@return any problem
 local function run_script(name, settings)
-  local experiments, rate = require "blimp.experiment", blimp.rate
+  local experiments, rate = require "blimp.studies.experiment", blimp.rate
   local _ <close> = errors.finally(function()
     experiments.settings, blimp.rate = nil, rate
   end)
@@ -59,7 +59,7 @@ end
 
 ---@param names string[]
 local function list(names)
-  local report = require "blimp.commands.report"
+  local report = require "blimp.commands.experiment.report"
   for _, name in ipairs(names) do
     local run = declaration(name)
     print(("%-17s %s\n%17s   %s"):format(name, run.title, "", report.parameters(run)))
@@ -92,7 +92,7 @@ local function read_operands(operands)
     if defaults[name] == nil then
       arguments.misuse("there is no parameter '%s' here; 'blimp experiment' lists them", name)
     end
-    local ok, problem = pcall(require("blimp.experiment").convert, name, text, defaults[name])
+    local ok, problem = pcall(require("blimp.studies.experiment").convert, name, text, defaults[name])
     if not ok then arguments.misuse("%s", problem) end
   end
   return names, overrides
@@ -119,7 +119,7 @@ function experiment.run(operands, flags)
       runs[#runs].problem, status = tostring(problem), 1
     end
   end
-  core.write_file(settings.folder .. "/index.html", require("blimp.commands.report").html(runs))
+  core.write_file(settings.folder .. "/index.html", require("blimp.commands.experiment.report").html(runs))
   print(("The figures and claims are in %s/index.html"):format(settings.folder))
   return status
 end

@@ -1,8 +1,8 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
-local fit_text = require "blimp.fit_text"
-local paths = require "blimp.paths"
+local arguments = require "blimp.commands.shell.arguments"
+local fit_text = require "blimp.design.fit_text"
+local paths = require "blimp.support.paths"
 
 local USUAL_RESIDUAL, MOST_DRAWN, DEPTH_DB = -30, 2, 90
 

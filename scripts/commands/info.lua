@@ -1,5 +1,5 @@
 local configuration = require "blimp.commands.configuration"
-local controls = require "blimp.controls"
+local controls = require "blimp.config.controls"
 
 ---@type Command
 local info = {

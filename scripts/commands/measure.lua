@@ -1,8 +1,8 @@
 local blimp = require "blimp"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
-local measuring = require "blimp.measure"
-local options = require "blimp.options"
+local measuring = require "blimp.measurement.measure"
+local options = require "blimp.support.options"
 
 local flag = arguments.from_rules(measuring.RULES)
 

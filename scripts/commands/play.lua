@@ -1,8 +1,8 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
-local errors = require "blimp.errors"
+local errors = require "blimp.support.errors"
 
 ---@type Command
 local play = {
@@ -109,7 +109,7 @@ local function listen(flags)
   for _, name in ipairs {"osc", "web"} do
     if flags[name] then
       listeners[#listeners + 1] =
-        require("blimp.commands." .. name)(read_address(name, flags[name]))
+        require("blimp.commands.play." .. name)(read_address(name, flags[name]))
     end
   end
   return setmetatable(listeners, {
@@ -135,7 +135,7 @@ local function load_all(names, sound, flags)
   end
   configuration.note_input(flags, sound and sound:info())
   local channels = sound and sound:info().channels or flags.input_channels
-  return require("blimp.commands.audition")(
+  return require("blimp.commands.play.audition")(
     names,
     flags,
     flags.rate or device.rate,
@@ -180,7 +180,7 @@ local function attend(playing, keys, listeners, seconds)
     sources[#sources + 1] = listener.descriptor
   end
   local status, shown, level, busy =
-    core.is_terminal(2) and (keys or require "blimp.commands.keys"(playing)), 0, 0, false
+    core.is_terminal(2) and (keys or require "blimp.commands.play.keys"(playing)), 0, 0, false
   while not playing.quit and stats.playing and stats.elapsed < seconds do
     core.await_input(
       busy and 0 or math.min(TICK_SECONDS, seconds - stats.elapsed),
@@ -229,9 +229,9 @@ function play.run(operands, flags)
   local audition, device = load_all(operands, sound, flags)
   local can_seek = sound and not sound:info().stream
   local stream <close> = open_stream(audition, sound, flags)
-  local playing = require "blimp.commands.playing"(audition, stream)
+  local playing = require "blimp.commands.play.playing"(audition, stream)
   local keys, initial =
-    last ~= "-" and require "blimp.commands.keys"(playing) or nil, playing:flags()
+    last ~= "-" and require "blimp.commands.play.keys"(playing) or nil, playing:flags()
   give_warnings(playing)
   stream:start()
   local _ <close> = errors.finally(function()

@@ -1,10 +1,10 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
-local curves = require "blimp.curves"
-local panels = require "blimp.commands.plot_panels"
-local paths = require "blimp.paths"
+local curves = require "blimp.design.curves"
+local panels = require "blimp.commands.plot.panels"
+local paths = require "blimp.support.paths"
 
 local MOST_PATHS, POINTS, USUAL_SMOOTHING = 8, 1200, 1 / 6
 local NAMES = "magnitude, phase, impulse, delay, envelope, spectrogram"
@@ -213,7 +213,7 @@ function plot.run(operands, flags)
       traces_of(processor, operands[2] and names[i], MOST_PATHS // #operands, flags)
     table.move(own, 1, #own, #traces + 1, traces)
     reverberant = reverberant or rings
-    plan = plan or require "blimp.commands.plot_plan"(processor:info())
+    plan = plan or require "blimp.commands.plot.plan"(processor:info())
   end
   local figure = panels_for(traces, flags.panels, reverberant)
   figure[#figure + 1] = not flags.panels and plan or nil

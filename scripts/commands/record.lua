@@ -1,6 +1,6 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.arguments"
+local arguments = require "blimp.commands.shell.arguments"
 
 ---@type Command
 local record = {

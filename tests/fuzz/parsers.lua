@@ -1,8 +1,8 @@
 -- Each parser that blimp has of its own. Whatever it is given, it must succeed or name the file.
 local blimp = require "blimp"
 local core = require "blimp.core"
-local paths = require "blimp.paths"
-local text = require "blimp.text"
+local paths = require "blimp.support.paths"
+local text = require "blimp.support.text"
 
 local PARSERS = {}
 
@@ -12,7 +12,7 @@ function PARSERS.text(content, path)
 end
 
 function PARSERS.preset(content, path)
-  require("blimp.formats.preset").read(
+  require("blimp.formats.apo.read").read(
     content,
     path,
     {shelves = "center", rate = 48000, ir_rate = 48000}
@@ -27,15 +27,15 @@ function PARSERS.curve(content, path)
 end
 
 function PARSERS.jconvolver(content, path)
-  require("blimp.formats.jconvolver").read(content, path):close()
+  require("blimp.formats.jconvolver.read").read(content, path):close()
 end
 
 function PARSERS.camilladsp(content, path)
-  require("blimp.formats.camilladsp").read(content, path, {rate = "own"}):close()
+  require("blimp.formats.camilladsp.read").read(content, path, {rate = "own"}):close()
 end
 
 function PARSERS.brutefir(content, path)
-  require("blimp.formats.brutefir").read(content, path, {rate = "own"}):close()
+  require("blimp.formats.brutefir.read").read(content, path, {rate = "own"}):close()
 end
 
 function PARSERS.impulse(content, path)
@@ -43,8 +43,8 @@ function PARSERS.impulse(content, path)
 end
 
 function PARSERS.tags(_, path)
-  local found = require("blimp.tags").read(path)
-  require("blimp.formats.id3").compose(found.comments, found.pictures)
+  local found = require("blimp.formats.tags.read").read(path)
+  require("blimp.formats.tags.id3").compose(found.comments, found.pictures)
 end
 
 function PARSERS.array(content, path)

@@ -1,8 +1,8 @@
 -- Microphone layouts: a table of azimuth and elevation or colatitude, told by its header.
 local columns = require "blimp.formats.columns"
-local errors = require "blimp.errors"
-local paths = require "blimp.paths"
-local text = require "blimp.text"
+local errors = require "blimp.support.errors"
+local paths = require "blimp.support.paths"
+local text = require "blimp.support.text"
 
 local array = {}
 

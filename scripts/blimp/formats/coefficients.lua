@@ -2,10 +2,10 @@
 local blimp = require "blimp"
 local columns = require "blimp.formats.columns"
 local core = require "blimp.core"
-local errors = require "blimp.errors"
+local errors = require "blimp.support.errors"
 local numbers = require "blimp.formats.numbers"
-local paths = require "blimp.paths"
-local text = require "blimp.text"
+local paths = require "blimp.support.paths"
+local text = require "blimp.support.text"
 
 local coefficients = {}
 

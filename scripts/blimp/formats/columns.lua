@@ -1,7 +1,7 @@
 -- Tables of numbers in text, with any usual separator, header, title and comments.
-local errors = require "blimp.errors"
+local errors = require "blimp.support.errors"
 local numbers = require "blimp.formats.numbers"
-local text = require "blimp.text"
+local text = require "blimp.support.text"
 
 local columns = {}
 

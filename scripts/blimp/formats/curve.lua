@@ -1,7 +1,7 @@
 -- Frequency-response curves: FRD, REW's export, microphone calibration, AutoEq's CSV.
 local columns = require "blimp.formats.columns"
-local errors = require "blimp.errors"
-local filter_table = require "blimp.formats.filter_table"
+local errors = require "blimp.support.errors"
+local filter_table = require "blimp.formats.apo.filter_table"
 
 local curve = {}
 

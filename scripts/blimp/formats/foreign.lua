@@ -1,5 +1,5 @@
 -- Files that people bring, and blimp does not read: each is refused by its own name.
-local errors = require "blimp.errors"
+local errors = require "blimp.support.errors"
 
 local foreign = {}
 

@@ -1,6 +1,6 @@
 -- What kind of configuration a text is.
-local errors = require "blimp.errors"
-local text = require "blimp.text"
+local errors = require "blimp.support.errors"
+local text = require "blimp.support.text"
 
 ---@param content string
 ---@return boolean
@@ -50,7 +50,7 @@ end
 return function(content, path)
   if is_valid_lua(content) then return "Lua configuration" end
   require("blimp.formats.foreign").refuse(content, path)
-  local preset, numbers = require "blimp.formats.preset", require "blimp.formats.numbers"
+  local preset, numbers = require "blimp.formats.apo.read", require "blimp.formats.numbers"
   local coefficients, columns =
     require "blimp.formats.coefficients", require "blimp.formats.columns"
   if coefficients.is_from_rew(content) then return "impulse response in text" end

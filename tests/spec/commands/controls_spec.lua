@@ -1,9 +1,9 @@
 local blimp = require "blimp"
 local check = require "support.check"
-local controls = require "blimp.controls"
+local controls = require "blimp.config.controls"
 local files = require "support.files"
-local live_graph = require "blimp.live_graph"
-local recipes = require "blimp.recipes"
+local live_graph = require "blimp.config.live_graph"
+local recipes = require "blimp.config.recipes"
 
 local KNOBS = [[
 local gain = blimp.control {name = "gain", value = 0.5, min = 0, max = 2, unit = "x"}

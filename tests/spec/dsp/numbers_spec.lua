@@ -1,7 +1,7 @@
 local blimp = require "blimp"
 local check = require "support.check"
 local files = require "support.files"
-local patterns = require "blimp.patterns"
+local patterns = require "blimp.config.patterns"
 
 describe("a denominator with poles close together", function()
   it("gives the system that those poles do", function()

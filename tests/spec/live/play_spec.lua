@@ -143,7 +143,7 @@ describe("blimp play", function()
       ["b.lua"] = "return blimp.filter {system = blimp.analog {num = {2}, den = {1}}}",
     }
     for _, match in ipairs {true, false} do
-      local audition = require("blimp.commands.audition")(
+      local audition = require("blimp.commands.play.audition")(
         {folder .. "a.lua", folder .. "b.lua"},
         {match = match},
         48000,
