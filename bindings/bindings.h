@@ -14,6 +14,7 @@
 #include "live/stream.h"
 #include "lua/object.h"
 #include "lua/options.h"
+#include "lua/processor_type.h"
 #include "lua/ranges.h"
 
 int luaopen_blimp(lua_State *L);
@@ -30,8 +31,11 @@ extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
     editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[];
 
-extern const object_type analog_type, blep_type, buffer_type, interpolator_type, processor_type,
-    reader_type, stream_type, yaml_type, osc_type, web_type, hrtf_type;
+/* The methods of every processor. */
+extern const luaL_Reg processor_methods[], filter_methods[];
+
+extern const object_type analog_type, blep_type, buffer_type, interpolator_type, reader_type,
+    stream_type, yaml_type, osc_type, web_type, hrtf_type;
 
 /* A Lua module inside the program. The list is generated, and ends with {0}. */
 typedef struct {
@@ -62,21 +66,9 @@ void close_reader(object *reader);
 /* An impulse response: a buffer, or one that is read from a path or open file and pushed. */
 blimp_buffer *check_response(lua_State *L, int index, const char *what);
 
-/* processor.c. What one kind adds to the common methods; any may be NULL. */
-typedef struct {
-  void (*set)(lua_State *L, object *self);                      /* the options are at index 2 */
-  void (*info)(lua_State *L, const blimp_processor *processor); /* adds to the table on top */
-  lua_CFunction parameters; /* in place of the processor's own */
-} processor_binding;
-
-object *new_processor(lua_State *L, const processor_binding *binding);
-blimp_processor *check_processor(lua_State *L, int index, const char *what);
-
 /* parameters.c */
 #define UNSET ((blimp_setting){.value = NAN})
 
-/* A number from `low` to `high`, or a signal that the caller's table keeps alive. */
-blimp_setting check_setting(lua_State *L, int index, const char *what, double low, double high);
 bool is_set(blimp_setting setting);
 
 /* Whichever of one parameter's two options is set. `names` has both, for the error. */
@@ -132,9 +124,6 @@ typedef struct {
 
 const option *design_entries(design_options *design, blimp_method method);
 blimp_filter_options design_of(const design_options *design);
-int filter_coefficients(lua_State *L);
-int filter_system(lua_State *L);
-int filter_terms(lua_State *L);
 
 /* generators.c: the option `kernel`, which is -1 if absent, and its order. 0 is the sinc kernel. */
 enum { SINC_KERNEL, LAGRANGE_KERNEL };
@@ -180,7 +169,7 @@ blimp_hrtf *push_hrtf(lua_State *L, int index, const char *what, double rate, bo
 /* stream.c: a device's number or name, as text that may be pushed; NULL for index 0. */
 const char *check_device(lua_State *L, int index, const char *what);
 
-/* record.c: adds its fields to the table on top. */
+/* stream.c: adds a recording's fields to the table on top. */
 void set_recording(lua_State *L, const blimp_recording *recording, double rate);
 
 /* terminal.c. Safe in a signal handler. */

@@ -107,6 +107,8 @@ __attribute__((visibility("default"))) int luaopen_blimp(lua_State *L) {
   check_environment(L);
   place_warnings(L);
   for (size_t i = 0; types[i]; i++) register_type(L, types[i]);
+  add_methods(L, &processor_type, processor_methods);
+  add_methods(L, &processor_type, filter_methods);
   preload_library(L);
   open_core(L);
   push_new_module(L, "blimp");

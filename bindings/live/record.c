@@ -23,15 +23,6 @@ static bool run_to_the_end(blimp_stream *stream, double seconds) {
   return ok;
 }
 
-void set_recording(lua_State *L, const blimp_recording *recording, double rate) {
-  set_count(L, "frames", recording->frames);
-  set_number(L, "seconds", (double)recording->frames / rate);
-  set_count(L, "xruns", recording->xruns);
-  if (recording->xruns) set_number(L, "last_xrun", recording->last_xrun);
-  set_count(L, "clipped", recording->clipped);
-  set_number(L, "peak", recording->peak);
-}
-
 static void warn_of_faults(const blimp_recording *recording, double rate, bool plays) {
   if (recording->xruns)
     blimp_warn("the recording had %llu xrun(s), the last at %.2f s, so it may have gaps",

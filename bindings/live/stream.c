@@ -22,6 +22,15 @@ const char *check_device(lua_State *L, int index, const char *what) {
   return lua_pushfstring(L, "%d", (int)check_count(L, index, what, 1, BLIMP_MAX_DEVICES));
 }
 
+void set_recording(lua_State *L, const blimp_recording *recording, double rate) {
+  set_count(L, "frames", recording->frames);
+  set_number(L, "seconds", (double)recording->frames / rate);
+  set_count(L, "xruns", recording->xruns);
+  if (recording->xruns) set_number(L, "last_xrun", recording->last_xrun);
+  set_count(L, "clipped", recording->clipped);
+  set_number(L, "peak", recording->peak);
+}
+
 /* The feeder's thread reads it later, when the script may be changing the original. */
 static int copy_if_buffer(lua_State *L, int index) {
   const object *given_buffer = test_object(L, index, &buffer_type);

@@ -50,17 +50,24 @@ void register_type(lua_State *L, const object_type *type) {
   set_method(L, type, "__gc", release);
   set_method(L, type, "__close", close_object);
   set_method(L, type, "__tostring", to_string);
-  const char *prefix = lua_pushfstring(L, "%s:", strchr(type->name, '.') + 1);
   lua_newtable(L);
-  register_functions(L, prefix, type->methods);
   set_method(L, type, "close", close_object);
   /* Scripts see only the methods: one that called __gc could free an object that is in use. */
   lua_createtable(L, 0, 1);
   lua_pushvalue(L, -2);
   lua_setfield(L, -2, "__index");
-  lua_setfield(L, -4, "__metatable");
-  lua_setfield(L, -3, "__index");
-  lua_pop(L, 2);
+  lua_setfield(L, -3, "__metatable");
+  lua_setfield(L, -2, "__index");
+  lua_pop(L, 1);
+  if (type->methods) add_methods(L, type, type->methods);
+}
+
+void add_methods(lua_State *L, const object_type *type, const luaL_Reg *methods) {
+  const char *prefix = lua_pushfstring(L, "%s:", strchr(type->name, '.') + 1);
+  luaL_getmetatable(L, type->name);
+  lua_getfield(L, -1, "__index");
+  register_functions(L, prefix, methods);
+  lua_pop(L, 3);
 }
 
 /* Lua sees only the small handles, so it would not collect for the sake of what they hold. */

@@ -20,6 +20,7 @@ typedef struct {
 } object_type;
 
 void register_type(lua_State *L, const object_type *type);
+void add_methods(lua_State *L, const object_type *type, const luaL_Reg *methods);
 
 /* Pushes one with no resource yet. It has one user value. */
 object *new_object(lua_State *L, const object_type *type);

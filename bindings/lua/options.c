@@ -1,12 +1,13 @@
 #include "lua/options.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
+#include "lua/processor_type.h"
 #include "lua/ranges.h"
 
 enum { MOST_OPTIONS = 40, LONGEST_WORD = 32, LIST_SIZE = 640 };

@@ -119,7 +119,7 @@ static void set_sections(lua_State *L, const blimp_design *design) {
   set_count(L, "delay", design ? design->delay : 0);
 }
 
-int filter_coefficients(lua_State *L) {
+static int filter_coefficients(lua_State *L) {
   blimp_processor *self = check_processor(L, 1, "self");
   const blimp_design *design = blimp_filter_design(self);
   if (!design && (!self->model || self->inputs != 1 || self->outputs != 1))
@@ -137,14 +137,17 @@ int filter_coefficients(lua_State *L) {
   return 1;
 }
 
-int filter_system(lua_State *L) {
+static int filter_system(lua_State *L) {
   const blimp_processor *self = check_processor(L, 1, "self");
   check_engine(L, blimp_system_of(self, &new_analog(L)->system));
   return 1;
 }
 
-int filter_terms(lua_State *L) {
+static int filter_terms(lua_State *L) {
   blimp_analog system;
   check_engine(L, blimp_system_of(check_processor(L, 1, "self"), &system));
   return push_terms(L, &system);
 }
+
+const luaL_Reg filter_methods[] = {
+    {"coefficients", filter_coefficients}, {"system", filter_system}, {"terms", filter_terms}, {0}};

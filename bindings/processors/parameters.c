@@ -3,13 +3,6 @@
 
 #include "bindings.h"
 
-blimp_setting check_setting(lua_State *L, int index, const char *what, double low, double high) {
-  const object *signal = test_object(L, index, &processor_type);
-  if (signal) return (blimp_setting){.signal = signal->resource};
-  if (lua_type(L, index) != LUA_TNUMBER) refuse_value(L, index, what, "a number or a signal");
-  return (blimp_setting){.value = check_number(L, index, what, low, high)};
-}
-
 bool is_set(blimp_setting setting) {
   return setting.signal || given(setting.value);
 }

@@ -1,6 +1,4 @@
 /* The methods that every processor has. Its object's state is the runner behind `process`. */
-#include <stdio.h>
-
 #include "bindings.h"
 #include "core/limits.h"
 #include "core/numbers.h"
@@ -9,16 +7,6 @@
 
 /* `process` plans for its first buffer, within these, since later ones may be much shorter. */
 enum { LEAST_PLANNED_BLOCK = 64, MOST_PLANNED_BLOCK = 4096 };
-
-object *new_processor(lua_State *L, const processor_binding *binding) {
-  object *self = new_object(L, &processor_type);
-  self->extra = binding;
-  return self;
-}
-
-blimp_processor *check_processor(lua_State *L, int index, const char *what) {
-  return check_object(L, index, &processor_type, what)->resource;
-}
 
 static object *handle_of(lua_State *L) {
   return check_object(L, 1, &processor_type, "self");
@@ -207,39 +195,23 @@ static int is_processor(lua_State *L) {
   return 1;
 }
 
-static void release(object *self) {
-  blimp_runner_stop(self->state);
-  blimp_processor_release(self->resource);
-}
+const luaL_Reg processor_methods[] = {{"process", process},
+                                      {"reset", reset},
+                                      {"impulse", impulse},
+                                      {"response", response},
+                                      {"model", model},
+                                      {"error", measure_error},
+                                      {"peak_gain", peak_gain},
+                                      {"set", set},
+                                      {"parameters", parameters},
+                                      {"info", info},
+                                      {"latency", latency},
+                                      {"tail", tail},
+                                      {"inputs", inputs},
+                                      {"outputs", outputs},
+                                      {"rate", rate},
+                                      {0}};
 
-static void describe(const object *self, char *text, size_t size) {
-  const blimp_processor *processor = self->resource;
-  snprintf(text, size, "%s, %zu in, %zu out, %g Hz", processor->name, processor->inputs,
-           processor->outputs, processor->rate);
-}
-
-static const luaL_Reg methods[] = {{"process", process},
-                                   {"reset", reset},
-                                   {"impulse", impulse},
-                                   {"response", response},
-                                   {"model", model},
-                                   {"error", measure_error},
-                                   {"peak_gain", peak_gain},
-                                   {"set", set},
-                                   {"parameters", parameters},
-                                   {"info", info},
-                                   {"latency", latency},
-                                   {"tail", tail},
-                                   {"inputs", inputs},
-                                   {"outputs", outputs},
-                                   {"rate", rate},
-                                   {"coefficients", filter_coefficients},
-                                   {"system", filter_system},
-                                   {"terms", filter_terms},
-                                   {0}};
-
-const object_type processor_type = {
-    .name = "blimp.processor", .methods = methods, .release = release, .describe = describe};
 const luaL_Reg processor_core[] = {{"all_responses", all_responses},
                                    {"is_processor", is_processor},
                                    {"main_arrival", main_arrival},

@@ -57,19 +57,30 @@ describe("dependencies", function()
     end
   end)
 
-  it("make no circle of calls among the engine's files", function()
-    local symbols = files.shell(([[
-      find engine -name '*.c' | sed 's,^,%s/,; s,c$,o,' | xargs nm -A -g]]):format(files.BUILD)).out
-    local homes, calls = {}, {}
-    for file, name in symbols:gmatch("(%S+%.o):%x+ %u (blimp_%S+)") do
-      homes[name] = file
+  for folder, least in pairs {engine = 500, bindings = 300} do
+    it("make no circle of calls among the files of " .. folder, function()
+      local list = "find %s -name '*.c' ! -path '*/python/*' | sed 's,^,%s/,; s,c$,o,'"
+      local symbols = files.shell(list:format(folder, files.BUILD) .. " | xargs nm -A -g").out
+      local homes, calls = {}, {}
+      for file, name in symbols:gmatch("(%S+%.o):%x+ %u (%S+)") do
+        homes[name] = file
+      end
+      for file, name in symbols:gmatch("(%S+%.o): + U (%S+)") do
+        calls[#calls + 1] = homes[name] and file .. " " .. homes[name]
+      end
+      assert.is_true(#calls > least)
+      local sorted = files.shell("tsort " .. files.new("calls", table.concat(calls, "\n")))
+      assert.are.equal(0, sorted.status, sorted.err)
+    end)
+  end
+end)
+
+describe("a library module", function()
+  it("still loads by the name that it was released under", function()
+    assert.are.equal(require "blimp.config.load", (require "blimp.load"))
+    for old, new in files.read("scripts/former_names.txt"):gmatch("\n(%S+) (%S+)") do
+      assert.are.equal(require(new), (require(old)))
     end
-    for file, name in symbols:gmatch("(%S+%.o): + U (blimp_%S+)") do
-      calls[#calls + 1] = file .. " " .. homes[name]
-    end
-    assert.is_true(#calls > 500)
-    local sorted = files.shell("tsort " .. files.new("calls", table.concat(calls, "\n")))
-    assert.are.equal(0, sorted.status, sorted.err)
   end)
 end)
 
