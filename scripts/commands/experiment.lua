@@ -92,7 +92,8 @@ local function read_operands(operands)
     if defaults[name] == nil then
       arguments.misuse("there is no parameter '%s' here; 'blimp experiment' lists them", name)
     end
-    local ok, problem = pcall(require("blimp.studies.experiment").convert, name, text, defaults[name])
+    local ok, problem =
+      pcall(require("blimp.studies.experiment").convert, name, text, defaults[name])
     if not ok then arguments.misuse("%s", problem) end
   end
   return names, overrides
@@ -119,7 +120,8 @@ function experiment.run(operands, flags)
       runs[#runs].problem, status = tostring(problem), 1
     end
   end
-  core.write_file(settings.folder .. "/index.html", require("blimp.commands.experiment.report").html(runs))
+  local report = require "blimp.commands.experiment.report"
+  core.write_file(settings.folder .. "/index.html", report.html(runs))
   print(("The figures and claims are in %s/index.html"):format(settings.folder))
   return status
 end

@@ -186,7 +186,8 @@ end
 
 READERS["Lua configuration"] = function(file, settings)
   local _ <close> = paths.enter(file.path)
-  local result = require("blimp.config.sandbox").run(file.content, file.path, settings.time_limit or 3)
+  local result =
+    require("blimp.config.sandbox").run(file.content, file.path, settings.time_limit or 3)
   if not core.is_processor(result) then
     errors.fail_at(
       file.path,

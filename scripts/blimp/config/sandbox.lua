@@ -125,7 +125,9 @@ local function environment()
       if blimp[name] then forbid("blimp." .. name) end
     end,
     __newindex = function(module, name, value)
-      if name == "bypass" and value == false then require("blimp.config.controls").forbid_bypass() end
+      if name == "bypass" and value == false then
+        require("blimp.config.controls").forbid_bypass()
+      end
       rawset(name == "rate" and blimp or module, name, value)
     end,
   })

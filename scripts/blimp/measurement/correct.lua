@@ -46,7 +46,8 @@ local function read_measured(given, column)
   if type(given) == "string" then
     local path = paths.for_reading(given)
     local start = require("blimp.support.text").bytes(path, 4096)
-    if require("blimp.support.text").decode(start) and not require("blimp.config.load").is_sound(start) then
+    local is_text = require("blimp.support.text").decode(start)
+    if is_text and not require("blimp.config.load").is_sound(start) then
       local kind = require "blimp.formats.identify"(require("blimp.support.text").read(path), path)
       if kind == "response curve" then return curves.read(given, "measured", column) end
       given = core.all_responses((blimp.load(given, {rate = "own"})))

@@ -104,7 +104,8 @@ function Page:answer(request, playing, stats)
   if refusal then return reply(403, refusal) end
   if route == "GET /" then
     local nonce = core.random_token()
-    return reply(200, core.source("commands/play/page.html"):gsub("NONCE", nonce), "text/html", nonce)
+    local html = core.source("commands/play/page.html"):gsub("NONCE", nonce)
+    return reply(200, html, "text/html", nonce)
   elseif route == "GET /state" then
     self.asked = core.now()
     return reply(200, json.encode(self:state(playing, stats)), "application/json")

@@ -67,7 +67,8 @@ describe("blimp.deconvolve", function()
 
   it("does not raise the noise outside a narrow sweep", function()
     local narrow =
-      require("blimp.measurement.measure").stimulus {sweep = 1, from = 300, to = 3000, db = -6, rate = 48000}
+      require("blimp.measurement.measure")
+        .stimulus {sweep = 1, from = 300, to = 3000, db = -6, rate = 48000}
     local recording = delayed(blimp.render {input = narrow, chain = system}, 4800, 72000)
     recording:mix(check.noise(72000), 1e-4)
     local ir, reports = blimp.deconvolve {recording = recording, stimulus = narrow, report = true}

@@ -200,7 +200,8 @@ function tags.of_sound(sound)
   table.sort(plain)
   table.move(plain, 1, #plain, #comments + 1, comments)
   if not (comments[1] or found.pictures[1]) then return nil end
-  return comments, found.pictures, require("blimp.formats.tags.id3").compose(comments, found.pictures)
+  local id3 = require "blimp.formats.tags.id3"
+  return comments, found.pictures, id3.compose(comments, found.pictures)
 end
 
 return tags
