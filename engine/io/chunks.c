@@ -105,7 +105,8 @@ static void judge_size(blimp_bytes *bytes, const dialect *kind, blimp_sample_spa
   }
   bool whole = total == bytes->size && span->first + span->size <= total;
   if (span->overflows || (whole && span->size >= 0)) return;
-  bool nothing_follows = total <= span->first || is_placeholder(total, narrow);
+  int64_t declared = total - kind->name_width - kind->size_width;
+  bool nothing_follows = total <= span->first || is_placeholder(declared, narrow);
   if (is_placeholder(span->size, narrow) || (span->size <= 0 && nothing_follows))
     span->size = BLIMP_ENDLESS;
 }

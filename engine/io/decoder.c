@@ -60,14 +60,20 @@ static bool is_uncompressed(int format) {
   return samples <= SF_FORMAT_DOUBLE || samples == SF_FORMAT_ULAW || samples == SF_FORMAT_ALAW;
 }
 
+static blimp_view chunked_view(blimp_bytes *bytes, blimp_sample_span span, int64_t end) {
+  return (blimp_view){.bytes = bytes,
+                      .end = end,
+                      .rf64_header = blimp_bytes_match(bytes, 0, "RF64") ? span.header : 0};
+}
+
 /* The header is read alone, and the samples as if they had none. */
 static bool open_endless(blimp_decoder *self, blimp_bytes *bytes, blimp_sample_span span) {
-  self->header_view = (blimp_view){
-      .bytes = bytes, .end = span.header, .empties_caf = blimp_bytes_match(bytes, 0, "caff")};
+  self->header_view = chunked_view(bytes, span, span.header);
+  self->header_view.empties_caf = blimp_bytes_match(bytes, 0, "caff");
   self->header = blimp_view_open(&self->header_view, &self->info);
   if (!self->header || !is_uncompressed(self->info.format)) {
     blimp_decoder_close(self);
-    bool ok = open_whole(self, (blimp_view){.bytes = bytes, .end = bytes->size});
+    bool ok = open_whole(self, chunked_view(bytes, span, bytes->size));
     self->exact = !bytes->stream;
     return ok;
   }
@@ -93,7 +99,7 @@ static bool open_chunked(blimp_decoder *self, blimp_bytes *bytes, blimp_sample_s
   /* W64's size may count its padding. */
   int64_t end = span.first + span.size, padding = blimp_bytes_match(bytes, 0, "riff") ? 7 : 0;
   if (end - padding > bytes->size) return blimp_fail("%s", TRUNCATED);
-  return open_whole(self, (blimp_view){.bytes = bytes, .end = bytes->stream ? end : bytes->size});
+  return open_whole(self, chunked_view(bytes, span, bytes->stream ? end : bytes->size));
 }
 
 static bool open_ogg(blimp_decoder *self, blimp_bytes *bytes, int64_t first) {

@@ -63,6 +63,20 @@ static sf_count_t io_seek(sf_count_t offset, int whence, void *view) {
   return self->position = from + offset;
 }
 
+/* Rounds up the chunks' sizes that lie among the `count` bytes that were read from `offset`. */
+static void show_padding(blimp_view *self, int64_t offset, unsigned char *to, int64_t count) {
+  enum { FIRST_CHUNK = 12, NAME = 4, SIZE = 4 };
+  int64_t chunk = self->last_chunk && self->last_chunk <= offset ? self->last_chunk : FIRST_CHUNK;
+  while (chunk < offset + count && chunk + NAME + SIZE < self->rf64_header) {
+    self->last_chunk = chunk;
+    int64_t size = (int64_t)blimp_bytes_number(self->bytes, chunk + NAME, SIZE, false);
+    size += size % 2;
+    for (int64_t i = 0, at = chunk + NAME - offset; i < SIZE; i++, at++)
+      if (at >= 0 && at < count) to[at] = (unsigned char)(size >> 8 * i);
+    chunk += NAME + SIZE + size;
+  }
+}
+
 static sf_count_t io_read(void *to, sf_count_t count, void *view) {
   blimp_view *self = view;
   int64_t offset = self->first + self->position, end = offset + count;
@@ -76,6 +90,7 @@ static sf_count_t io_read(void *to, sf_count_t count, void *view) {
     int64_t from_end = self->end - (offset + (int64_t)i);
     if (from_end > 4 && from_end <= 12) ((unsigned char *)to)[i] = from_end == 5 ? 4 : 0;
   }
+  if (offset < self->rf64_header) show_padding(self, offset, to, (int64_t)got);
   self->position += (int64_t)got;
   return (sf_count_t)got;
 }

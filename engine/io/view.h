@@ -17,6 +17,9 @@ typedef struct {
    */
   int64_t next_page; /* the first that has not been looked at; 0 for any other format */
   bool link_is_whole;
+  /* Of RF64, whose chunks of odd size are shown with their padding: libsndfile does not skip it. */
+  int64_t rf64_header; /* the bytes before the samples; 0 for any other format */
+  int64_t last_chunk;  /* the offset of the chunk that was last read from */
 } blimp_view;
 
 /* NULL on failure, which sf_error(NULL) explains. The view must outlive the result. */
