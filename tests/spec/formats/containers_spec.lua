@@ -116,6 +116,25 @@ describe("sound from other programs", function()
     check.fails(function() blimp.read(folder .. "mixed.ogg") end, "joined", "44100")
   end)
 
+  it("is whole from MP3s that were joined with no tag, an old one, or a little between", function()
+    local folder = tones(2)
+    run(folder, "ffmpeg -v error -i in.wav -id3v2_version 0 -b:a 320k bare.mp3 tagged.mp3")
+    local bare, tagged = files.read(folder .. "bare.mp3"), files.read(folder .. "tagged.mp3")
+    local old_tag = "TAG" .. (" "):rep(125)
+    for _, rest in ipairs {bare, old_tag .. bare, old_tag .. tagged, "ID3\9\0ID3\3\9" .. tagged} do
+      assert.are.equal(48000, blimp.read(files.new("two.mp3", bare .. rest)):frames())
+    end
+    assert.are.equal(24000, blimp.read(files.new("one.mp3", bare .. old_tag)):frames())
+  end)
+
+  it("has no speakers from an Opus whose channels are not for them", function()
+    local folder = tones(6)
+    run(folder, "ffmpeg -v error -i in.wav -mapping_family 255 a.opus")
+    local sound <close> = core.open_sound(folder .. "a.opus")
+    assert.are.equal(0, sound:info().speakers)
+    holds_tones(folder .. "a.opus", 6, "in the file's order")
+  end)
+
   it("goes on past a length that was made up for a pipe", function()
     local folder = tones(2)
     for _, maker in ipairs {

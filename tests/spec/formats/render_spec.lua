@@ -26,6 +26,41 @@ describe("render", function()
     check.fails(function() blimp.render {chain = blimp.gain {}} end, "'input'")
   end)
 
+  it("cuts and aligns a long sound at any frame", function()
+    local sound = check.noise(100000)
+    local lagging = require("blimp.core").lag(blimp.delay {samples = 7}, 40000)
+    local wanted = blimp.buffer {frames = 72007}:mix(sound:slice(1, 72000), 1, 8)
+    for _, block in ipairs {100, 50000} do
+      local output = blimp.render {input = sound, chain = lagging, seconds = 1.5, block = block}
+      assert.are.equal(-math.huge, check.difference(wanted, output))
+    end
+  end)
+
+  it("finds the peak of either sign, without keeping the sound", function()
+    local chain = blimp.matrix {rows = {{1}, {-2}}}
+    assert.are.equal(6, require("blimp.core").render_peak {input = input, chain = chain})
+  end)
+
+  it("follows a tail that the control function lengthens, up to twice what it was", function()
+    local function frames(input_frames, from, samples)
+      local delay = blimp.delay {samples = 1000}
+      local output = blimp.render {
+        input = blimp.buffer {frames = input_frames},
+        chain = delay,
+        block = 100,
+        control = function(time)
+          if math.floor(time * 48000 + 0.5) == from then delay:set {samples = samples} end
+        end,
+      }
+      return output:frames() - input_frames
+    end
+    for _, length in ipairs {5000, 32800, 40050} do
+      assert.are.equal(3000, frames(length, 4000, 3000))
+      assert.are.equal(1500, frames(length, length // 100 * 100 + 500, 1500))
+      assert.are.equal(2000, frames(length, length // 100 * 100 + 500, 9000))
+    end
+  end)
+
   it("streams a long file onto itself, on one thread or several #threads", function()
     local sound = check.noise(400000, 2)
     local wanted = blimp.buffer {frames = 400005, channels = 2}:mix(sound, 2, 6)
