@@ -37,19 +37,19 @@ test:
 # No test may reach the machine's own sound devices.
 NO_DEVICES = ALSA_CONFIG_PATH=$(CURDIR)/tests/support/no_devices.conf PIPEWIRE_REMOTE=blimp-absent
 
+# A sanitizer has no part in Python, or in the specs tagged "plain", which limit the address space
+# or build afresh.
 run-tests:
-ifdef SPECS
-	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD) $(BUILD)/blimp tests/run.lua $(SPECS)
-else
-	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD) SANITIZE=$(if $(SANITIZE),yes) tests/run.sh $(TESTS)
-endif
+	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD) tests/run.sh \
+	  $(or $(SPECS),tests/spec $(TESTS) $(if $(SANITIZE),--exclude-tags=plain,tests/python))
 
 sanitize: export LSAN_OPTIONS = print_suppressions=0:suppressions=$(CURDIR)/tests/support/known_leaks.txt
 sanitize: all
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g' \
 	  SANITIZE='-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
 	@$(MAKE) $(PARALLEL) program BUILD=$(BUILD)/thread CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread
-	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD)/thread $(BUILD)/blimp tests/run.lua --tags=threads tests/spec
+	@$(NO_DEVICES) BLIMP_BUILD=$(BUILD)/thread tests/run.sh --tags=threads \
+	  $$(grep -rl '#threads' tests/spec)
 
 lint:
 	@.make/packages.sh build lint python arm

@@ -52,6 +52,19 @@ function files.list(folder)
   return names
 end
 
+local CRASHES = {"Segmentation", "Aborted", "Bus error", "Illegal instr", "Floating point exc"}
+
+-- A test in which something crashed has no second try, whatever its server did.
+local function note_crash(result)
+  local crashed = result.status >= 132 and result.status <= 139 and result.status ~= 137
+  for _, words in ipairs(CRASHES) do
+    crashed = crashed or result.err:find(words, 1, true)
+  end
+  local events <close> = crashed and io.open(os.getenv("BLIMP_STALLS") or "/dev/null", "a")
+  if events then events:write("a crash\n") end
+  return result
+end
+
 -- Runs a bash command, in which `blimp` is the program under test.
 function files.shell(command)
   local folder = files.folder()
@@ -64,7 +77,8 @@ function files.shell(command)
       folder
     )
   )
-  return {status = status, out = files.read(folder .. "out"), err = files.read(folder .. "err")}
+  local out, err = files.read(folder .. "out"), files.read(folder .. "err")
+  return note_crash {status = status, out = out, err = err}
 end
 
 -- The command that runs a script of tests/support from any folder.
