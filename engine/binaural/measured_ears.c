@@ -132,6 +132,7 @@ static void add_rest(const blimp_hrtf *hrtf, blimp_vector direction, double *con
   const measured_ears *self = (const measured_ears *)hrtf;
   size_t count;
   double least = blimp_nodes_nearest(&self->nodes, direction, TIE, &count);
+  if (hrtf->taps) count = 1; /* two rooms' tails would not add up in phase */
   for (size_t node = 0; node < self->nodes.measured; node++) {
     if (blimp_vector_dot(self->nodes.directions[node], direction) < least) continue;
     for (size_t ear = 0; ear < BLIMP_EARS; ear++) {
@@ -139,7 +140,7 @@ static void add_rest(const blimp_hrtf *hrtf, blimp_vector direction, double *con
       for (size_t n = 0; n < hrtf->frames; n++)
         ears[ear][n] += (1 - share_of_taps(hrtf, n)) * response[n] / (double)count;
     }
-    if (hrtf->taps) return; /* two rooms' tails would not add up in phase */
+    if (hrtf->taps) return;
   }
 }
 
