@@ -268,8 +268,10 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
     if (is_elevation) parameter.range = (blimp_range){-BLIMP_MAX_ELEVATION, BLIMP_MAX_ELEVATION};
     if (is_elevation) parameter.scale = BLIMP_LINEAR;
   }
-  if (!hrtf->taps || (parameter.row && is_lfe(processor, parameter.row - 1)))
+  if (!hrtf->taps || (parameter.row && is_lfe(processor, parameter.row - 1))) {
     parameter.group = parameter.name = NULL;
+    parameter.row = 0;
+  }
   parameter.lead = HOP - (long)hrtf->latency;
   return parameter;
 }
