@@ -31,8 +31,8 @@ function kemar.at(azimuth, elevation)
   end
 end
 
--- A measurement may have `delays` too.
-function kemar.sofa(measurements)
+-- A measurement may have `delays` too. The file's time zero is `latency` samples in.
+function kemar.sofa(measurements, latency)
   local samples, places, delays, first = {}, {}, {}, measurements[1].ears
   for _, one in ipairs(measurements) do
     for ear = 1, first:channels() do
@@ -46,10 +46,12 @@ function kemar.sofa(measurements)
     ([[netcdf a {dimensions: I = 1; C = 3; R = %d; N = %d; M = %d;
     variables: double Data.IR(M, R, N); double Data.SamplingRate(I); double Data.Delay(M, R);
     double SourcePosition(M, C); SourcePosition:Type = "spherical";
+    :APIName = "blimp"; :Latency = "%d";
     data: Data.IR = %s; Data.SamplingRate = %d; Data.Delay = %s; SourcePosition = %s;}]]):format(
       first:channels(),
       first:frames(),
       #measurements,
+      latency or 0,
       table.concat(samples, ",\n"),
       first:rate(),
       table.concat(delays, ","),
