@@ -3,6 +3,11 @@
 # them. BLIMP_PACKAGES=skip turns it off, and BLIMP_PACKAGES=name fails with their names.
 set -eu
 
+# From Debian 13 on, jackd2 only recommends jack_lsp and jack_rec, in a package that 12 lacks.
+jack_tools() {
+  apt-cache show jackd2 2>/dev/null | grep -om 1 jack-example-tools || true
+}
+
 group() {
   case $1 in
   build) echo gcc libc6-dev pkg-config liblua5.4-dev libsndfile1-dev libfftw3-dev libgsl-dev \
@@ -12,7 +17,7 @@ group() {
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
     git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \
     pulseaudio-utils libasound2-plugins dbus-daemon liblo-tools curl chromium chromium-driver \
-    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ccache ;;
+    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ccache mypy "$(jack_tools)" ;;
   python) echo python3-dev python3-numpy ;;
   lint) echo clang-format clang-tidy lua-check flake8 mypy libcmocka-dev libzita-convolver-dev g++ ;;
   arm) [ "$(uname -m)" = aarch64 ] || echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
@@ -26,8 +31,11 @@ group() {
 }
 
 [ "${BLIMP_PACKAGES:-}" = skip ] && exit 0
-wanted=
-for name in "$@"; do wanted="$wanted $(group "$name")"; done
+list_wanted() {
+  wanted=
+  for name in "$@"; do wanted="$wanted $(group "$name")"; done
+}
+list_wanted "$@"
 
 if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
   echo "There is no apt here. Make sure of the equivalents of these Debian packages:$wanted" >&2
@@ -36,10 +44,13 @@ fi
 
 present=$(dpkg-query -W -f '${db:Status-Abbrev} ${Package} ${Provides}\n' | sed -n 's/^.i //p' |
   tr -s ' ,' '\n')
-missing=
-for package in $wanted; do
-  echo "$present" | grep -qxF "$package" || missing="$missing $package"
-done
+list_missing() {
+  missing=
+  for package in $wanted; do
+    echo "$present" | grep -qxF "$package" || missing="$missing $package"
+  done
+}
+list_missing
 [ -z "$missing" ] && exit 0
 
 if [ "${BLIMP_PACKAGES:-}" = name ]; then
@@ -57,5 +68,7 @@ if [ "$(id -u)" != 0 ]; then
   fi
 fi
 $sudo apt-get update -qq || echo "apt-get update failed; trying the lists that are here" >&2
+list_wanted "$@" # again, now that apt knows what this release has
+list_missing
 # shellcheck disable=SC2086 # a list of words
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
