@@ -20,11 +20,13 @@ record() {
 }
 ]]
 
+-- Commands that signal the server cause its stalls themselves, so those are not reported.
 function jack.shell(folder, commands, rate, period)
   files.write(folder .. "commands.sh", HELPERS .. commands)
   return files.shell(
-    ("cd %s; JACK_RATE=%d JACK_PERIOD=%d %s timeout 60 bash commands.sh"):format(
+    ("cd %s; %s JACK_RATE=%d JACK_PERIOD=%d %s timeout 60 bash commands.sh"):format(
       folder,
+      commands:find("JACK_PID") and "BLIMP_STALLS=" or "",
       rate or 48000,
       period or 256,
       files.quote(WRAPPER)

@@ -22,12 +22,14 @@ finish() { sleep 0.3; kill $recorder; wait $recorder || true; }
 trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
 ]]
 
+-- Commands that signal the server cause its stalls themselves, so those are not reported.
 function pipewire.shell(folder, commands, environment)
   files.write(folder .. "commands.sh", HELPERS .. commands)
   return files.shell(
-    ("cd %s; %s %s timeout -k 2 60 bash commands.sh"):format(
+    ("cd %s; %s %s %s timeout -k 2 60 bash commands.sh"):format(
       folder,
       environment or "",
+      commands:find("PIPEWIRE_PID") and "BLIMP_STALLS=" or "",
       files.quote(WRAPPER)
     )
   )

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command beside a JACK dummy server of its own, whose process is in JACK_PID. The server is
 # synchronous, so a busy machine delays it but loses no samples.
+# If it counted xruns meanwhile, a line that says so is added to the file that BLIMP_STALLS names.
 
 # JACK names a client's socket after the client and the user, but not the server. Two clients of one
 # name that open at once fail, even on different servers, so only one server runs at a time.
@@ -10,9 +11,13 @@ fi
 export JACK_DEFAULT_SERVER=blimp-test-$$ JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
 ALSA_CONFIG_PATH=$(realpath "$(dirname "$0")/no_devices.conf")
 export ALSA_CONFIG_PATH PIPEWIRE_REMOTE=blimp-absent # JACK is the only sound system
+log=$(mktemp)
+# Where it is allowed, real-time priority keeps the other tests from causing xruns.
+priority=--no-realtime
+chrt -f 10 true 2>/dev/null && priority=--realtime
 # Each client faults in the memory of every possible port, so there are few.
-jackd -r -S -t 1000 --port-max 128 -n "$JACK_DEFAULT_SERVER" -d dummy -r "${JACK_RATE:-48000}" \
-  -p "${JACK_PERIOD:-256}" >/dev/null 2>&1 &
+jackd $priority -S -t 1000 --port-max 128 -n "$JACK_DEFAULT_SERVER" \
+  -d dummy -r "${JACK_RATE:-48000}" -p "${JACK_PERIOD:-256}" >/dev/null 2>>"$log" &
 export JACK_PID=$!
 stop_server() {
   kill -CONT "$JACK_PID" && kill "$JACK_PID"
@@ -34,5 +39,19 @@ await_server() {
   echo "the JACK server did not start" >&2
   return 1
 }
-trap stop_server EXIT
-await_server && "$@"
+# A time-out makes its cycle late, so it is among these. The wait for a client that has died is no
+# stall, and nor is anything on a server that the command has left stopped or dead.
+report_stalls() {
+  [ -n "${BLIMP_STALLS:-}" ] && grep -qs '^State:.[RSD]' "/proc/$JACK_PID/status" || return 0
+  awk '/ClientKill/ { died = 1 }
+    /Process XRun/ { count += !died; died = 0 }
+    END { if (count) print "JACK counted", count, "xrun(s)" >>ENVIRON["BLIMP_STALLS"] }
+  ' "$log"
+}
+trap 'stop_server; rm -f "$log"' EXIT
+await_server || exit
+: >"$log"
+"$@"
+status=$?
+report_stalls
+exit $status

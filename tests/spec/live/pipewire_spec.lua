@@ -189,7 +189,7 @@ describe("without PipeWire", function()
     check.holds(result.out, "on 'jack'")
     assert.are.equal(
       files.shell("chrt -f 1 true").status == 0,
-      result.out:find("SCHED_FIFO") ~= nil
+      result.out:find("SCHED_FIFO\n[^\n]*priority: 1\n") ~= nil -- JACK's own thread has 5
     )
   end)
 end)
