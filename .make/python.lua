@@ -259,7 +259,9 @@ __version__: str
 _Self = TypeVar("_Self")
 _Whole = int | np.integer[Any]
 _Real = float | np.floating[Any] | np.integer[Any]
-class Error(ValueError): ...
+class Error(ValueError):
+    code: str
+
 class Warning(UserWarning): ...
 class _Object:
     def close(self) -> None: ...

@@ -815,6 +815,13 @@ function blimp.deviation(actual, wanted) end
 ---@return Experiment
 function blimp.experiment(options) end
 
+---The kind of an error that `pcall` has just caught, since its words may change: `"interrupted"` (Ctrl-C), `"limit"` (of
+---size or time), `"device"` (a sound device or its server is absent, refuses or has gone), `"memory"`, `"not_sound"` (a
+---file is in no known format of sound), or `"bad_input"` for any other.
+---@param error any
+---@return string
+function blimp.error_code(error) end
+
 ---@class Buffer
 ---@field close fun(self)
 local Buffer = {}

@@ -222,7 +222,7 @@ int bind_device(lua_State *L) {
   size_t count;
   const blimp_device_info *found = find_devices(L, 2, &count),
                           *chosen = blimp_devices_choose(found, count, wanted, false);
-  if (!chosen) raise_error(L, "%s", blimp_error());
+  check_engine(L, chosen != NULL);
   push_device(L, chosen);
   return 1;
 }

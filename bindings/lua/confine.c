@@ -24,7 +24,7 @@ static void watch_clock(lua_State *L, lua_Debug *frame) {
   push_user_position(L);
   lua_pushstring(L, blimp_error());
   lua_concat(L, 2);
-  lua_error(L);
+  raise_as(L, blimp_error_code());
 }
 
 /* confine(function, seconds, Lua's bytes, the engine's bytes) gives true and the function's result,

@@ -6,11 +6,22 @@
 #include <lua.h>
 #include <stdbool.h>
 
+#include "core/error.h"
+
 /* How the chunks of the embedded library are named, so that errors can look past them. */
 #define LIBRARY_CHUNK_PREFIX "=[blimp]/"
 
 _Noreturn void raise_error(lua_State *L, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+
+/* Raises the text on top. It stays a string, as scripts expect; the state remembers its code. */
+_Noreturn void raise_as(lua_State *L, blimp_error_kind code);
+
+/* "bad_input", "interrupted", ...: that of the error at `index`, which has just been caught. */
+const char *error_code_name(lua_State *L, int index);
+
+/* core.raise(message, code) */
+int raise_with_code(lua_State *L);
 
 /* Raises the engine's message unless `ok`. */
 void check_engine(lua_State *L, bool ok);

@@ -15,6 +15,12 @@ static int user_position(lua_State *L) {
   return 1;
 }
 
+int bind_error_code(lua_State *L) {
+  lua_settop(L, 1);
+  lua_pushstring(L, error_code_name(L, 1));
+  return 1;
+}
+
 static int call_wrapped(lua_State *L) {
   lua_pushvalue(L, lua_upvalueindex(1));
   lua_insert(L, 1);
@@ -136,6 +142,7 @@ static int make_folder(lua_State *L) {
 
 const luaL_Reg system_core[] = {{"check_options", check_option_names},
                                 {"nearest", nearest_name},
+                                {"raise", raise_with_code},
                                 {"user_position", user_position},
                                 {"warn", warn},
                                 {"wrap", wrap},

@@ -20,7 +20,7 @@ static void stop_script(lua_State *L, lua_Debug *frame) {
   blimp_set_interrupted(false);
   alarm(0);
   lua_pushliteral(L, "interrupted");
-  lua_error(L);
+  raise_as(L, BLIMP_INTERRUPTED);
 }
 
 static void die_of_signal(int number) {

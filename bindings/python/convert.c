@@ -27,7 +27,9 @@ static int call_python(lua_State *L) {
   if (!result) keep_exception(lent->call);
   Py_XDECREF(result);
   PyGILState_Release(lock);
-  return result ? 0 : luaL_error(L, "interrupted");
+  if (result) return 0;
+  lua_pushliteral(L, "interrupted");
+  raise_as(L, BLIMP_INTERRUPTED);
 }
 
 static void push_function(lua_State *L, call *self, PyObject *function) {

@@ -108,8 +108,11 @@ static int perform(lua_State *L) {
 static void raise_from_lua(lua_State *L) {
   const char *message = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "it failed";
   PyObject *text = PyUnicode_DecodeFSDefault(message);
-  if (text) PyErr_SetObject(blimp_exception, text);
-  Py_XDECREF(text);
+  PyObject *error = text ? PyObject_CallOneArg(blimp_exception, text) : NULL;
+  PyObject *code = error ? PyUnicode_FromString(error_code_name(L, -1)) : NULL;
+  if (code && PyObject_SetAttrString(error, "code", code) == 0)
+    PyErr_SetObject(blimp_exception, error);
+  Py_XDECREF(text), Py_XDECREF(error), Py_XDECREF(code);
 }
 
 static bool hand_over_warnings(const request *self, PyObject *list) {
@@ -228,8 +231,10 @@ PyMODINIT_FUNC PyInit__native(void); // NOLINT(bugprone-reserved-identifier): Py
 PyMODINIT_FUNC PyInit__native(void) { // NOLINT(bugprone-reserved-identifier)
   static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "blimp._native", .m_size = -1};
   PyObject *module = PyModule_Create(&definition);
+  PyObject *fields = Py_BuildValue("{ss}", "code", "bad_input");
   blimp_exception = PyErr_NewExceptionWithDoc("blimp.Error", "What blimp refuses, or cannot do.",
-                                              PyExc_ValueError, NULL);
+                                              PyExc_ValueError, fields);
+  Py_XDECREF(fields);
   if (module && (!blimp_exception || PyModule_AddType(module, &samples_type) != 0 ||
                  PyModule_AddType(module, &state_type) != 0 ||
                  PyModule_AddStringConstant(module, "version", BLIMP_VERSION) != 0 ||

@@ -130,18 +130,21 @@ bool blimp_modes_needed(const blimp_sphere *sphere, double nearness, double rate
     }
   }
   if (*order <= BLIMP_MAX_SPHERE_ORDER) return true;
-  return blimp_fail("a radius of %g m at %g Hz%s needs more than the limit of order %d; give "
-                    "'order' to accept less accuracy",
-                    sphere->radius, rate, nearness > 0.9 ? ", with a source so near," : "",
-                    BLIMP_MAX_SPHERE_ORDER);
+  return blimp_fail_as(BLIMP_PAST_LIMIT,
+                       "a radius of %g m at %g Hz%s needs more than the limit of order %d; give "
+                       "'order' to accept less accuracy",
+                       sphere->radius, rate, nearness > 0.9 ? ", with a source so near," : "",
+                       BLIMP_MAX_SPHERE_ORDER);
 }
 
 bool blimp_mode_system(const blimp_sphere *sphere, double nearness, size_t n,
                        blimp_analog *system) {
   if (n > BLIMP_MAX_POLE_ORDER)
-    return blimp_fail("the poles of order %zu cannot be found accurately: the limit is %d. Method "
-                      "\"sinc\" needs none",
-                      n, BLIMP_MAX_POLE_ORDER);
+    return blimp_fail_as(
+        BLIMP_PAST_LIMIT,
+        "the poles of order %zu cannot be found accurately: the limit is %d. Method "
+        "\"sinc\" needs none",
+        n, BLIMP_MAX_POLE_ORDER);
   /* In z = s radius / c, the denominator is (z + n + 1) theta - z theta'. */
   blimp_polynomial theta = blimp_reverse_bessel(n), slope = blimp_polynomial_derivative(&theta),
                    denominator = {0};

@@ -98,7 +98,8 @@ static bool model(const blimp_processor *processor, const blimp_query *query,
 
 static bool describe(const blimp_radial_options *options, pulse *self) {
   if (options->order > BLIMP_MAX_RADIAL_ORDER)
-    return blimp_fail("order %zu passes the limit of %d", options->order, BLIMP_MAX_RADIAL_ORDER);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "order %zu passes the limit of %d", options->order,
+                         BLIMP_MAX_RADIAL_ORDER);
   if (!(options->radius > 0 && options->c > 0 && options->distance >= 0))
     return blimp_fail("'radius' and 'c' must be above 0");
   bool plane = options->distance == 0;

@@ -14,7 +14,8 @@ static bool whole_order(const blimp_sphere *sphere, double nearness, const blimp
   double enough = blimp_modes_converged(sphere, nearness, highest);
   *order = (size_t)fmin(enough, MOST);
   return enough <= MOST ||
-         blimp_fail("this sphere's whole series needs more than the limit of %d terms", MOST);
+         blimp_fail_as(BLIMP_PAST_LIMIT,
+                       "this sphere's whole series needs more than the limit of %d terms", MOST);
 }
 
 static bool model(const blimp_processor *processor, const blimp_query *query,

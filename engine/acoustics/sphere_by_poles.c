@@ -54,7 +54,7 @@ static bool add_source(assembly *work, size_t source, const blimp_kernel *sinc) 
   for (size_t n = order + 1; n-- > 0;) { /* the highest is the first to break down */
     if (add_mode(work, source, n, &delay)) continue;
     if (options->order == BLIMP_AUTOMATIC_ORDER)
-      blimp_fail("%s. The paper stops at order = 10", blimp_error());
+      blimp_fail_as(blimp_error_code(), "%s. The paper stops at order = 10", blimp_error());
     return false;
   }
   return true;
@@ -73,10 +73,11 @@ static blimp_processor *keep_options(blimp_processor *self, blimp_sphere_options
 blimp_processor *blimp_sphere_by_poles(const blimp_sphere_options *options) {
   const double nepers = 40; /* of the slowest mode, which falls one in radius / c */
   if (options->source_count * options->mic_count > BLIMP_MAX_CHANNELS)
-    return blimp_fail_null("%zu sources times %zu microphones pass the limit of %d for method "
-                           "\"%s\"; \"sinc\" has none",
-                           options->source_count, options->mic_count, BLIMP_MAX_CHANNELS,
-                           blimp_method_names[options->filter.method]);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "%zu sources times %zu microphones pass the limit of %d for method "
+                              "\"%s\"; \"sinc\" has none",
+                              options->source_count, options->mic_count, BLIMP_MAX_CHANNELS,
+                              blimp_method_names[options->filter.method]);
   double rate = options->filter.rate, longest_delay = 0;
   assembly work = {.options = options, .mode_frames = options->filter.taps};
   if (options->filter.method != BLIMP_FREQUENCY_SAMPLING)

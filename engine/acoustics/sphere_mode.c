@@ -69,7 +69,7 @@ blimp_processor *blimp_sphere_mode_create(const blimp_sphere *sphere, double dis
                .n = n};
   blimp_processor *processor =
       options->method == BLIMP_SINC ? by_sinc(&self, &complete) : by_poles(&self, &complete);
-  if (!processor) return blimp_fail_null("order %zu: %s", n, blimp_error());
+  if (!processor) return blimp_fail_null_as(blimp_error_code(), "order %zu: %s", n, blimp_error());
   processor->name = "sphere_mode";
   processor->model = model;
   processor->model_data = blimp_arena_copy(&processor->arena, &self, 1, sizeof self);

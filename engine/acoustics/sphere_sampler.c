@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/numbers.h"
 #include "math/fft.h"
 #include "math/kernel.h"
@@ -40,8 +40,9 @@ blimp_sphere_sampler *blimp_sphere_sampler_create(blimp_arena *arena, const blim
          size = blimp_power_of_two(length + length / 4);
   if (!blimp_check_sinc_width(width)) arena->failed = true;
   if (length > LONGEST)
-    blimp_arena_fail(arena, "a radius of %g m at %g Hz passes the limit of %d taps", sphere->radius,
-                     rate, LONGEST);
+    blimp_arena_fail_as(arena, BLIMP_PAST_LIMIT,
+                        "a radius of %g m at %g Hz passes the limit of %d taps", sphere->radius,
+                        rate, LONGEST);
   blimp_sphere_sampler *self = blimp_arena_alloc(arena, 1, sizeof *self);
   if (!self) return NULL;
   /* A narrow kernel's spectrum reaches further. */
@@ -64,7 +65,8 @@ blimp_sphere_sampler *blimp_sphere_sampler_create(blimp_arena *arena, const blim
 
 bool blimp_sphere_sampler_load(blimp_sphere_sampler *self, double nearness, size_t order) {
   if (order > BLIMP_MAX_SPHERE_ORDER)
-    return blimp_fail("order %zu passes the limit of %d", order, BLIMP_MAX_SPHERE_ORDER);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "order %zu passes the limit of %d", order,
+                         BLIMP_MAX_SPHERE_ORDER);
   if (self->modes && nearness == self->nearness && order == self->order) return true;
   if (!self->modes || order >= self->capacity) {
     double complex *larger = blimp_alloc((order + 1) * self->bins, sizeof *larger);

@@ -134,8 +134,9 @@ bool blimp_deconvolve(const blimp_buffer *recording, const blimp_buffer *stimulu
     return blimp_fail("the recording has a rate of %g Hz, but the stimulus %g Hz; resample one",
                       recording->rate, stimulus->rate);
   if (recording->frames + stimulus->frames > BLIMP_MAX_TAPS)
-    return blimp_fail("the recording and the stimulus together pass the limit of %d samples",
-                      BLIMP_MAX_TAPS);
+    return blimp_fail_as(BLIMP_PAST_LIMIT,
+                         "the recording and the stimulus together pass the limit of %d samples",
+                         BLIMP_MAX_TAPS);
   double peak = blimp_buffer_peak(stimulus, 0, 1);
   if (!(peak > 1e-30 && peak < 1e30)) return blimp_fail("the stimulus is silent, or out of range");
   blimp_arena scratch = {0};

@@ -255,8 +255,8 @@ blimp_hrtf *blimp_hrtf_from_measurements(const blimp_measured_ears *measured, do
   if (given->channels != BLIMP_EARS || !measured->count || given->frames < measured->count)
     return blimp_fail_null("measured ears need two channels, and samples for each measurement");
   if ((double)(BLIMP_EARS * given->frames) * rate / given->rate > BLIMP_MAX_HRTF_SAMPLES)
-    return blimp_fail_null("at %g Hz it passes the limit of %d samples", rate,
-                           BLIMP_MAX_HRTF_SAMPLES);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT, "at %g Hz it passes the limit of %d samples", rate,
+                              BLIMP_MAX_HRTF_SAMPLES);
   if (!blimp_buffer_check_finite(given, "it")) return NULL;
   measured_ears *self = blimp_hrtf_create(&brief, rate);
   if (!self) return NULL;

@@ -23,7 +23,8 @@ static blimp_processor *convolve(blimp_buffer *responses, const blimp_convolver_
 blimp_processor *blimp_convolver_create(blimp_buffer *responses,
                                         const blimp_convolver_options *options) {
   if (options->history > BLIMP_MAX_TAPS)
-    return blimp_fail_null("'max_seconds' passes a response's limit of %d taps", BLIMP_MAX_TAPS);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "'max_seconds' passes a response's limit of %d taps", BLIMP_MAX_TAPS);
   convolver *self = blimp_slot_create(&kind, convolve(responses, options));
   if (!self) return NULL;
   self->slot.reach = blimp_max(self->slot.reach, options->history);

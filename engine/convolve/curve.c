@@ -2,7 +2,7 @@
 
 #include <gsl/gsl_interp.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/numbers.h"
 #include "math/gsl_errors.h"
 
@@ -61,8 +61,8 @@ blimp_curve blimp_curve_rounded(blimp_arena *arena, const blimp_curve *curve) {
   gsl_interp *spline =
       blimp_arena_adopt(arena, gsl_interp_alloc(gsl_interp_steffen, count), free_spline);
   if (!spline || gsl_interp_init(spline, knots.octaves, knots.levels, count))
-    blimp_arena_fail(arena,
-                     spline ? "the bands' frequencies must all differ" : "not enough memory");
+    blimp_arena_fail_as(arena, spline ? BLIMP_BAD_INPUT : BLIMP_OUT_OF_MEMORY,
+                        spline ? "the bands' frequencies must all differ" : "not enough memory");
   for (size_t i = 0; !arena->failed && i < fine.count; i++) {
     const double *from = &knots.octaves[i / STEPS + 1];
     fine.octaves[i] = from[0] + (from[1] - from[0]) * (double)(i % STEPS) / STEPS;

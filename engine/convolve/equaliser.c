@@ -103,8 +103,9 @@ static blimp_buffer *design_response(design *self, blimp_arena *scratch) {
                                           BLIMP_MAX_EQUALISER_TAPS);
   self->peak = fmin(highest_level(&self->curve, options->rate), options->max_boost);
   if (!(fabs(self->peak) <= BLIMP_MAX_DB))
-    return blimp_fail_null("the curve peaks at %g dB; the limit is %g either way", self->peak,
-                           BLIMP_MAX_DB);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "the curve peaks at %g dB; the limit is %g either way", self->peak,
+                              BLIMP_MAX_DB);
   self->size = blimp_max(2 * blimp_power_of_two(most), 1 << 14);
   self->ideal = blimp_arena_alloc(scratch, self->size, sizeof *self->ideal);
   blimp_buffer *response =

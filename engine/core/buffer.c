@@ -17,8 +17,9 @@ blimp_buffer *blimp_buffer_create(size_t channels, size_t frames, double rate) {
   if (channels < 1 || channels > BLIMP_MAX_CHANNELS)
     return blimp_fail_null("a buffer has 1 to %d channels, not %zu", BLIMP_MAX_CHANNELS, channels);
   if (frames > BLIMP_MAX_SAMPLES / channels)
-    return blimp_fail_null("%zu frames of %zu channel(s) pass a buffer's limit of %d samples",
-                           frames, channels, BLIMP_MAX_SAMPLES);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "%zu frames of %zu channel(s) pass a buffer's limit of %d samples",
+                              frames, channels, BLIMP_MAX_SAMPLES);
   if (!blimp_check_rate(rate)) return NULL;
   blimp_arena arena = {0};
   blimp_buffer *buffer = blimp_arena_alloc(&arena, 1, sizeof *buffer);

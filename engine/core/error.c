@@ -5,24 +5,46 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/memory.h"
+#include "core/failure.h"
 
-static _Thread_local char message[BLIMP_ERROR_SIZE];
+static _Thread_local blimp_failure last;
 
 const char *blimp_error(void) {
-  return message;
+  return last.message;
 }
 
-static void record(const char *format, va_list arguments) {
+blimp_error_kind blimp_error_code(void) {
+  return last.code;
+}
+
+void blimp_failure_keep(blimp_failure *failure) {
+  *failure = last;
+}
+
+bool blimp_fail_with(const blimp_failure *failure) {
+  last = *failure;
+  return false;
+}
+
+static void record(blimp_error_kind code, const char *format, va_list arguments) {
   char next[BLIMP_ERROR_SIZE]; /* an argument may be the current message */
   vsnprintf(next, sizeof next, format, arguments);
-  memcpy(message, next, strlen(next) + 1);
+  memcpy(last.message, next, strlen(next) + 1);
+  last.code = code;
 }
 
 bool blimp_fail(const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  record(format, arguments);
+  record(BLIMP_BAD_INPUT, format, arguments);
+  va_end(arguments);
+  return false;
+}
+
+bool blimp_fail_as(blimp_error_kind code, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(code, format, arguments);
   va_end(arguments);
   return false;
 }
@@ -30,7 +52,15 @@ bool blimp_fail(const char *format, ...) {
 void *blimp_fail_null(const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  record(format, arguments);
+  record(BLIMP_BAD_INPUT, format, arguments);
+  va_end(arguments);
+  return NULL;
+}
+
+void *blimp_fail_null_as(blimp_error_kind code, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(code, format, arguments);
   va_end(arguments);
   return NULL;
 }
@@ -38,7 +68,15 @@ void *blimp_fail_null(const char *format, ...) {
 void blimp_arena_fail(blimp_arena *arena, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  record(format, arguments);
+  record(BLIMP_BAD_INPUT, format, arguments);
+  va_end(arguments);
+  arena->failed = true;
+}
+
+void blimp_arena_fail_as(blimp_arena *arena, blimp_error_kind code, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  record(code, format, arguments);
   va_end(arguments);
   arena->failed = true;
 }

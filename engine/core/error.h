@@ -9,11 +9,30 @@ enum { BLIMP_ERROR_SIZE = 1024 };
 /* The calling thread's last message. Not for the audio thread, like all of this file. */
 const char *blimp_error(void);
 
-/* Records a message, which may quote blimp_error(), and returns false. */
+/* What kind of failure it was. A message's words are for people, and may change. */
+typedef enum {
+  BLIMP_BAD_INPUT,     /* an option or a file is wrong, or a file cannot be read or written */
+  BLIMP_INTERRUPTED,   /* by blimp_set_interrupted or a watcher */
+  BLIMP_PAST_LIMIT,    /* of size or time */
+  BLIMP_DEVICE_FAILED, /* a sound device or its server is absent, refuses, or has gone */
+  BLIMP_OUT_OF_MEMORY,
+  BLIMP_NOT_SOUND /* a file that was opened as sound is in no known format */
+} blimp_error_kind;
+
+/* Of the calling thread's last failure. */
+blimp_error_kind blimp_error_code(void);
+
+/* Records a message, which may quote blimp_error(), and returns false. It is of bad input. */
 bool blimp_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* The same, for functions that return a pointer. */
 void *blimp_fail_null(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* The same two, with a code. One that quotes blimp_error() passes blimp_error_code() on. */
+bool blimp_fail_as(blimp_error_kind code, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void *blimp_fail_null_as(blimp_error_kind code, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 /* Prints a line on standard error, about a result that is poorer than was asked for. */
 void blimp_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));

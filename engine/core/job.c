@@ -79,12 +79,13 @@ static void watch(blimp_job *job) {
 bool blimp_keep_going(void) {
   blimp_job *job = blimp_current_job();
   if (thread.watcher.allows && !atomic_load(&job->cancelled)) watch(job);
-  if (atomic_load(&interruption) || atomic_load(&job->cancelled)) return blimp_fail("interrupted");
+  if (atomic_load(&interruption) || atomic_load(&job->cancelled))
+    return blimp_fail_as(BLIMP_INTERRUPTED, "interrupted");
   if (job->time_limit == 0) return true;
   if (blimp_now() >= thread.next_count) {
     count_time(job);
     thread.next_count = blimp_now() + CLOCK_SECONDS;
   }
   return atomic_load(&job->spent) <= job->time_limit ||
-         blimp_fail("stopped at the time limit of %g s", job->time_limit);
+         blimp_fail_as(BLIMP_PAST_LIMIT, "stopped at the time limit of %g s", job->time_limit);
 }

@@ -37,13 +37,15 @@ static void prefer_huge_pages(char *memory, size_t bytes) {
 void *blimp_alloc(size_t count, size_t size) {
   double megabytes = (double)count * (double)size / 1e6;
   if (size && count > SIZE_MAX / 4 / size)
-    return blimp_fail_null("not enough memory for %.0f MB", megabytes);
+    return blimp_fail_null_as(BLIMP_OUT_OF_MEMORY, "not enough memory for %.0f MB", megabytes);
   size_t bytes = count * size;
   blimp_job *job = blimp_current_job();
   if (job->limits_memory && atomic_load(&job->memory) + bytes > job->memory_limit)
-    return blimp_fail_null("not enough memory: %.1f MB more would pass the limit", megabytes);
+    return blimp_fail_null_as(BLIMP_OUT_OF_MEMORY,
+                              "not enough memory: %.1f MB more would pass the limit", megabytes);
   char *origin = calloc(1, bytes + sizeof(header) + ALIGNMENT);
-  if (!origin) return blimp_fail_null("not enough memory for %.1f MB", megabytes);
+  if (!origin)
+    return blimp_fail_null_as(BLIMP_OUT_OF_MEMORY, "not enough memory for %.1f MB", megabytes);
   char *memory = origin + sizeof(header);
   memory += -(uintptr_t)memory % ALIGNMENT;
   *header_of(memory) = (header){.origin = origin, .bytes = bytes};

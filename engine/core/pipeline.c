@@ -3,7 +3,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/job.h"
 #include "core/threads.h"
 
@@ -16,7 +16,7 @@ typedef struct {
   pthread_cond_t progress;
   uint64_t finished[STAGES], total;
   bool failed;
-  char error[BLIMP_ERROR_SIZE];
+  blimp_failure failure;
 } shared;
 
 static bool is_over(const shared *state, int stage) {
@@ -31,7 +31,7 @@ static bool can_run(const shared *state, int stage) {
 
 /* With the lock held. */
 static void record(shared *state, int stage, bool ok, bool last) {
-  if (!ok && !state->failed) snprintf(state->error, sizeof state->error, "%s", blimp_error());
+  if (!ok && !state->failed) blimp_failure_keep(&state->failure);
   state->failed = state->failed || !ok;
   state->finished[stage]++;
   if (last) state->total = state->finished[stage];
@@ -104,5 +104,5 @@ bool blimp_pipeline_run(const blimp_pipeline *pipeline, bool threaded) {
     pthread_mutex_unlock(&state.lock);
   }
   pthread_join(fetcher, NULL);
-  return !state.failed || blimp_fail("%s", state.error);
+  return !state.failed || blimp_fail_with(&state.failure);
 }

@@ -2,7 +2,7 @@
 #include "core/threads.h"
 
 #include "core/denormals.h"
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/limits.h"
 #include "core/notices.h"
 #include "core/numbers.h"
@@ -11,7 +11,8 @@ enum { CACHED_BLOCK = 2048 };
 
 void *blimp_processor_create(const blimp_kind *kind, size_t inputs, size_t outputs, double rate) {
   if (inputs > BLIMP_MAX_CHANNELS || outputs < 1 || outputs > BLIMP_MAX_CHANNELS)
-    return blimp_fail_null(
+    return blimp_fail_null_as(
+        BLIMP_PAST_LIMIT,
         "%zu input(s) and %zu output(s) are outside the limits of 1 to %d channels", inputs,
         outputs, BLIMP_MAX_CHANNELS);
   if (!blimp_check_rate(rate)) return NULL;
@@ -48,10 +49,11 @@ void blimp_processor_include(blimp_processor *whole, blimp_processor *part, size
     whole->part_list = entry;
   }
   if (whole->depth > BLIMP_MAX_NESTING)
-    blimp_arena_fail(&whole->arena, "processors nest deeper than the limit of %d",
-                     BLIMP_MAX_NESTING);
+    blimp_arena_fail_as(&whole->arena, BLIMP_PAST_LIMIT,
+                        "processors nest deeper than the limit of %d", BLIMP_MAX_NESTING);
   if (whole->parts > BLIMP_MAX_PARTS)
-    blimp_arena_fail(&whole->arena, "the graph passes the limit of %d processors", BLIMP_MAX_PARTS);
+    blimp_arena_fail_as(&whole->arena, BLIMP_PAST_LIMIT,
+                        "the graph passes the limit of %d processors", BLIMP_MAX_PARTS);
 }
 
 bool blimp_processor_expect(const blimp_processor *processor, const blimp_kind *kind) {

@@ -28,10 +28,12 @@ static bool visit(search *self, blimp_processor *node, size_t level) {
   if (node == self->whole)
     return blimp_fail("that makes a loop of signals: it depends on this %s itself", node->name);
   if (level > 2 * BLIMP_MAX_NESTING)
-    return blimp_fail("signals and their parts nest deeper than the limit of %d",
-                      2 * BLIMP_MAX_NESTING);
+    return blimp_fail_as(BLIMP_PAST_LIMIT,
+                         "signals and their parts nest deeper than the limit of %d",
+                         2 * BLIMP_MAX_NESTING);
   if (++self->visited > BLIMP_MAX_PARTS)
-    return blimp_fail("the signal passes the limit of %d processors", BLIMP_MAX_PARTS);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "the signal passes the limit of %d processors",
+                         BLIMP_MAX_PARTS);
   for (const blimp_part *part = node->part_list; part; part = part->next)
     if (!visit(self, part->processor, level + 1)) return false;
   for (size_t i = 0; i < node->parameter_count; i++)
@@ -89,8 +91,8 @@ bool blimp_signal_examine(blimp_processor *processor, size_t index) {
   blimp_parameter parameter = blimp_parameter_declared(processor, index);
   char name[BLIMP_NAME_SIZE];
   if (!ok)
-    return blimp_fail("the signal on '%s': %s", blimp_parameter_name(&parameter, name),
-                      blimp_error());
+    return blimp_fail_as(blimp_error_code(), "the signal on '%s': %s",
+                         blimp_parameter_name(&parameter, name), blimp_error());
   setting->value = blimp_clamp(setting->value, parameter.followed);
   return true;
 }

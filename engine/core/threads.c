@@ -3,13 +3,12 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/job.h"
 #include "core/numbers.h"
 
@@ -38,7 +37,8 @@ bool blimp_thread_start(pthread_t *thread, void *(*function)(void *), void *argu
   pthread_sigmask(SIG_SETMASK, &all, &previous);
   int code = pthread_create(thread, NULL, function, argument);
   pthread_sigmask(SIG_SETMASK, &previous, NULL);
-  return code == 0 || blimp_fail("cannot start a thread: %s", strerror(code));
+  return code == 0 ||
+         blimp_fail_as(BLIMP_OUT_OF_MEMORY, "cannot start a thread: %s", strerror(code));
 }
 
 typedef struct {
@@ -48,7 +48,7 @@ typedef struct {
   size_t count;
   atomic_size_t next_index, next_worker;
   atomic_bool failed;
-  char error[BLIMP_ERROR_SIZE];
+  blimp_failure failure;
 } shared_jobs;
 
 static void *take_jobs(void *argument) {
@@ -58,8 +58,7 @@ static void *take_jobs(void *argument) {
     size_t index = atomic_fetch_add(&jobs->next_index, 1);
     if (index >= jobs->count) break;
     if (blimp_keep_going() && jobs->job(jobs->context, index, worker)) continue;
-    if (!atomic_exchange(&jobs->failed, true))
-      snprintf(jobs->error, sizeof jobs->error, "%s", blimp_error());
+    if (!atomic_exchange(&jobs->failed, true)) blimp_failure_keep(&jobs->failure);
   }
   return NULL;
 }
@@ -81,7 +80,7 @@ bool blimp_parallel_for(size_t count, size_t workers, bool (*job)(void *, size_t
   while (started + 1 < wanted && blimp_thread_start(&threads[started], help, &jobs)) started++;
   take_jobs(&jobs);
   while (started) pthread_join(threads[--started], NULL);
-  return !atomic_load(&jobs.failed) || blimp_fail("%s", jobs.error);
+  return !atomic_load(&jobs.failed) || blimp_fail_with(&jobs.failure);
 }
 
 void blimp_sleep(double seconds) {

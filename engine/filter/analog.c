@@ -22,7 +22,8 @@ static bool check_stable(double complex pole) {
 static bool copy_paired(const double complex *from, size_t count, const char *what,
                         double complex *to) {
   if (count > BLIMP_MAX_DEGREE)
-    return blimp_fail("%zu %ss pass the limit of %d", count, what, BLIMP_MAX_DEGREE);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "%zu %ss pass the limit of %d", count, what,
+                         BLIMP_MAX_DEGREE);
   uint64_t paired = 0;
   for (size_t i = 0; i < count; i++) {
     if (paired >> i & 1) continue;
@@ -127,7 +128,8 @@ static bool pair_terms(blimp_analog *system) {
 bool blimp_analog_from_terms(blimp_analog *system, const blimp_term *terms, size_t count,
                              double direct) {
   if (count > BLIMP_MAX_TERMS)
-    return blimp_fail("%zu terms pass the limit of %d", count, BLIMP_MAX_TERMS);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "%zu terms pass the limit of %d", count,
+                         BLIMP_MAX_TERMS);
   *system = (blimp_analog){.direct = direct};
   for (size_t i = 0; i < count; i++) {
     blimp_term term = terms[i];

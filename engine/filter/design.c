@@ -33,7 +33,8 @@ bool blimp_section_is_stable(const blimp_section *section) {
 
 bool blimp_design_add_branch(blimp_design *design, const blimp_section *sections, size_t count) {
   if (design->count + count > BLIMP_MAX_SECTIONS)
-    return blimp_fail("the filter needs more than the limit of %d sections", BLIMP_MAX_SECTIONS);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "the filter needs more than the limit of %d sections",
+                         BLIMP_MAX_SECTIONS);
   double owed = 1;
   for (size_t i = 0; i < count; i++) {
     blimp_section *section = &design->sections[design->count++];

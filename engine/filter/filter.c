@@ -234,7 +234,8 @@ blimp_processor *blimp_filter_cascade(blimp_processor *const *filters, size_t co
     if (!part || part->taps)
       return blimp_fail_null("part %zu is not one cascade of sections", i + 1);
     if (filled + part->count > BLIMP_MAX_SECTIONS)
-      return blimp_fail_null("the filters pass the limit of %d sections", BLIMP_MAX_SECTIONS);
+      return blimp_fail_null_as(BLIMP_PAST_LIMIT, "the filters pass the limit of %d sections",
+                                BLIMP_MAX_SECTIONS);
     memcpy(sections + filled, part->sections, part->count * sizeof *sections);
     filled += part->count;
   }

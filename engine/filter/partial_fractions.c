@@ -190,7 +190,8 @@ bool blimp_analog_factor(blimp_analog *system) {
     const blimp_term *term = &system->terms[i];
     if (i + 1 < system->term_count && term[1].pole == term->pole) continue;
     if (system->pole_count + term->power > BLIMP_MAX_DEGREE)
-      return blimp_fail("the terms have more than the limit of %d poles", BLIMP_MAX_DEGREE);
+      return blimp_fail_as(BLIMP_PAST_LIMIT, "the terms have more than the limit of %d poles",
+                           BLIMP_MAX_DEGREE);
     for (size_t k = 0; k < term->power; k++) system->poles[system->pole_count++] = term->pole;
   }
   double scale = system->pole_count ? blimp_analog_fastest_pole(system) : 1;

@@ -69,8 +69,9 @@ bool blimp_design_sinc(const blimp_designer *designer, const blimp_analog *syste
                        blimp_design *design) {
   double rate = designer->options.rate, fastest = blimp_analog_fastest_pole(system);
   if (fastest > BLIMP_FASTEST_SINC_POLE * rate)
-    return blimp_fail("a pole of %g rad/s passes the sinc method's limit of %d times the rate",
-                      fastest, BLIMP_FASTEST_SINC_POLE);
+    return blimp_fail_as(BLIMP_PAST_LIMIT,
+                         "a pole of %g rad/s passes the sinc method's limit of %d times the rate",
+                         fastest, BLIMP_FASTEST_SINC_POLE);
   design->delay = design->taps;
   design->fir[design->latency] = system->direct;
   blimp_mode_sampler sampler = {design, 0};

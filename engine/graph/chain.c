@@ -1,7 +1,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/limits.h"
 #include "core/range.h"
 #include "graph/graph.h"
@@ -58,8 +58,8 @@ static size_t tail(const blimp_processor *processor) {
 static void check_tail(chain *self) {
   size_t total = summed_tails(self);
   if (total > self->base.ringing + BLIMP_MAX_TAPS + BLIMP_SINC_WIDTH)
-    blimp_arena_fail(
-        &self->base.arena,
+    blimp_arena_fail_as(
+        &self->base.arena, BLIMP_PAST_LIMIT,
         "the chain's delays and responses add up to %zu samples, past a tail's limit of %d",
         total - self->base.ringing, BLIMP_MAX_TAPS);
 }
@@ -140,7 +140,8 @@ blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count
     snprintf(source, sizeof source, "stage %zu (%s)", i, stages[i ? i - 1 : 0]->name);
     blimp_processor *stage = blimp_widen(stages[i], channels, source);
     if (!stage) {
-      blimp_arena_fail(&self->base.arena, "stage %zu: %s", i + 1, blimp_error());
+      blimp_arena_fail_as(&self->base.arena, blimp_error_code(), "stage %zu: %s", i + 1,
+                          blimp_error());
       break;
     }
     self->stages[i] = stage;

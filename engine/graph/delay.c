@@ -248,7 +248,8 @@ static size_t latency_for(const blimp_delay_options *options) {
 
 blimp_processor *blimp_delay_from(const blimp_delay_options *options) {
   if (!(options->most >= 0 && options->most <= BLIMP_MAX_TAPS))
-    return blimp_fail_null("'max_seconds' passes a delay's limit of %d samples", BLIMP_MAX_TAPS);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "'max_seconds' passes a delay's limit of %d samples", BLIMP_MAX_TAPS);
   if (options->reserves_latency && options->most > 0 && options->least > options->most)
     return blimp_fail_null("'min_seconds' must not be above 'max_seconds'");
   delay *self = blimp_processor_create(&kind, 1, 1, options->rate);

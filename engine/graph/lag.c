@@ -59,8 +59,9 @@ blimp_processor *blimp_lag(blimp_processor *processor, size_t latency) {
   if (latency <= processor->latency) return blimp_processor_retain(processor);
   size_t wait = latency - processor->latency;
   if (wait > BLIMP_MAX_TAPS)
-    return blimp_fail_null("aligning latencies needs %zu samples of delay; the limit is %d", wait,
-                           BLIMP_MAX_TAPS);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT,
+                              "aligning latencies needs %zu samples of delay; the limit is %d",
+                              wait, BLIMP_MAX_TAPS);
   lag *self = blimp_processor_create(&kind, processor->inputs, processor->outputs, processor->rate);
   if (!self) return NULL;
   self->base.name = processor->name;

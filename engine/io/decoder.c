@@ -23,7 +23,8 @@ static SNDFILE *open_view(blimp_view *view, SF_INFO *info) {
     return blimp_fail_null(
         "libsndfile does not know its encoding; pipe it through ffmpeg -i FILE -f wav -");
   if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
-    return blimp_fail_null("it is not a sound file in a format that libsndfile knows");
+    return blimp_fail_null_as(BLIMP_NOT_SOUND,
+                              "it is not a sound file in a format that libsndfile knows");
   return blimp_fail_null("it is damaged or truncated (%s)", sf_strerror(NULL));
 }
 

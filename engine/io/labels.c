@@ -6,7 +6,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "io/speakers.h"
 
 const blimp_plain_tag blimp_plain_tags[] = {{"TITLE", SF_STR_TITLE},
@@ -62,7 +62,9 @@ blimp_text blimp_flac_blocks(blimp_arena *arena, const blimp_sound_info *info) {
     size += 4 + tags->pictures[i].size;
     fits = fits && tags->pictures[i].size <= LARGEST;
   }
-  if (!fits) blimp_arena_fail(arena, "a picture, or the tags, pass FLAC's limit of 16 MB");
+  if (!fits)
+    blimp_arena_fail_as(arena, BLIMP_PAST_LIMIT,
+                        "a picture, or the tags, pass FLAC's limit of 16 MB");
   unsigned char *blocks = blimp_arena_alloc(arena, size, 1);
   if (!blocks) return (blimp_text){0};
   unsigned char *at = put(put_counted(blocks + 4, (blimp_text){"blimp", 5}),

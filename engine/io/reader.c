@@ -40,12 +40,17 @@ static bool refuse(const blimp_reader *self, const char *reason) {
   return blimp_fail("cannot read %s: %s", self->name, reason);
 }
 
+/* Puts the file's name before the last failure. */
+static bool blame(const blimp_reader *self) {
+  return blimp_fail_as(blimp_error_code(), "cannot read %s: %s", self->name, blimp_error());
+}
+
 static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *headerless) {
   const blimp_decoder *decoder = &self->decoder;
   if (!blimp_bytes_open(&self->bytes, path) ||
       !blimp_decoder_open(&self->decoder, &self->bytes, headerless) ||
       !blimp_check_rate(decoder->info.samplerate))
-    return refuse(self, blimp_error());
+    return blame(self);
   int samples = decoder->info.format & SF_FORMAT_SUBMASK;
   self->wide =
       samples == SF_FORMAT_DOUBLE || samples == SF_FORMAT_PCM_32 || samples == SF_FORMAT_ALAC_32;
@@ -95,7 +100,7 @@ bool blimp_reader_convert_fuma(blimp_reader *self) {
   if (self->fuma.channels) return true;
   if (self->buffer || self->headerless)
     return refuse(self, "only a sound file is converted from Furse-Malham");
-  if (!blimp_fuma_layout(self->info.channels, &self->fuma)) return refuse(self, blimp_error());
+  if (!blimp_fuma_layout(self->info.channels, &self->fuma)) return blame(self);
   self->info.channels = self->fuma.channels;
   self->info.speakers = 0;
   self->info.b_format = false;
@@ -177,7 +182,7 @@ bool blimp_reader_read(blimp_reader *self, double *const *channels, size_t frame
     self->position += part;
     bool goes_on = part == wanted;
     if (!goes_on && !self->buffer && !blimp_decoder_next_link(&self->decoder, &goes_on))
-      return refuse(self, blimp_error());
+      return blame(self);
     if (!goes_on) break;
   }
   return true;
@@ -189,7 +194,7 @@ bool blimp_reader_rewind(blimp_reader *self) {
   if (self->bytes.stream) return refuse(self, "it cannot be read twice");
   blimp_decoder_close(&self->decoder);
   return blimp_decoder_open(&self->decoder, &self->bytes, self->headerless ? &self->info : NULL) ||
-         refuse(self, blimp_error());
+         blame(self);
 }
 
 uint64_t blimp_reader_position(const blimp_reader *self) {
@@ -228,7 +233,7 @@ blimp_buffer *blimp_reader_read_all(blimp_reader *self) {
                                  self->info.rate)
            : NULL;
   bool ok = all != NULL;
-  if (!ok) refuse(self, blimp_error());
+  if (!ok) blame(self);
   while (ok && got == chunk)
     ok = blimp_keep_going() && blimp_reader_read(self, part->samples, chunk, &got) &&
          blimp_buffer_append(&all, &filled, blimp_as_input(part->samples), got);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/memory.h"
 #include "live/backend.h"
 #include "live/host.h"
@@ -105,11 +105,14 @@ const blimp_device_info *blimp_devices_choose(const blimp_device_info *devices, 
     return blimp_fail_null("'%s' could be '%s' or '%s'; 'blimp devices' gives their numbers",
                            wanted, best->name, rival->name);
   if (!best && wanted && count)
-    return blimp_fail_null("no %s device matches '%s'; 'blimp devices' lists them", side, wanted);
+    return blimp_fail_null_as(
+        BLIMP_DEVICE_FAILED, "no %s device matches '%s'; 'blimp devices' lists them", side, wanted);
   if (!best)
-    return blimp_fail_null("there is no sound %s device: connect one, or start a sound server such "
-                           "as PipeWire or JACK (--verbose shows details)",
-                           side);
+    return blimp_fail_null_as(
+        BLIMP_DEVICE_FAILED,
+        "there is no sound %s device: connect one, or start a sound server such "
+        "as PipeWire or JACK (--verbose shows details)",
+        side);
   return best;
 }
 
@@ -171,10 +174,11 @@ blimp_device *blimp_device_open(const blimp_device_request *request, double *lat
                "sound card itself",
                request->output.name, request->outputs);
   if (backend->open(stream, latency)) return self;
-  char reason[BLIMP_ERROR_SIZE];
-  snprintf(reason, sizeof reason, "%s", blimp_error());
+  blimp_failure reason;
+  blimp_failure_keep(&reason);
   blimp_device_close(self, false);
-  return blimp_fail_null("%s", reason);
+  blimp_fail_with(&reason);
+  return NULL;
 }
 
 bool blimp_device_is_active(blimp_device *self) {

@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/threads.h"
 #include "live/portaudio_library.h"
 
@@ -23,7 +23,7 @@ static struct {
   bool started, abandoned, verbose, ok;
   bool (*job)(void *); /* NULL when idle */
   _Alignas(16) char argument[BLIMP_HOST_ARGUMENT_SIZE];
-  char error[BLIMP_ERROR_SIZE];
+  blimp_failure failure;
 } host;
 
 static _Thread_local bool is_host_thread;
@@ -45,7 +45,7 @@ static void *serve(void *unused) {
     pthread_mutex_unlock(&lock);
     bool ok = host.job(host.argument);
     pthread_mutex_lock(&lock);
-    snprintf(host.error, sizeof host.error, "%s", blimp_error());
+    blimp_failure_keep(&host.failure);
     host.ok = ok;
     host.job = NULL;
     pthread_cond_broadcast(&changed);
@@ -65,7 +65,8 @@ static int silence_standard_error(void) {
 /* With the lock held. */
 static bool submit(bool (*job)(void *), void *argument, size_t size, int seconds) {
   if (host.abandoned)
-    return blimp_fail(
+    return blimp_fail_as(
+        BLIMP_DEVICE_FAILED,
         "the sound system stopped answering earlier; start the program again to reconnect");
   pthread_t thread;
   if (!host.started && !blimp_thread_start(&thread, serve, NULL)) return false;
@@ -88,11 +89,14 @@ static bool submit(bool (*job)(void *), void *argument, size_t size, int seconds
   sigaction(SIGABRT, &usual_abort, NULL);
   host.abandoned = host.job != NULL;
   if (atomic_load(&asserted))
-    return blimp_fail("no sound device can be used: PortAudio gave up on this system's set-up "
-                      "(--verbose shows why)");
-  if (host.abandoned) return blimp_fail("the sound system did not answer within %d s", seconds);
+    return blimp_fail_as(BLIMP_DEVICE_FAILED,
+                         "no sound device can be used: PortAudio gave up on this system's set-up "
+                         "(--verbose shows why)");
+  if (host.abandoned)
+    return blimp_fail_as(BLIMP_DEVICE_FAILED, "the sound system did not answer within %d s",
+                         seconds);
   if (size) memcpy(argument, host.argument, size);
-  return host.ok || blimp_fail("%s", host.error);
+  return host.ok || blimp_fail_with(&host.failure);
 }
 
 static bool call_within(bool (*job)(void *), void *argument, size_t size, int seconds) {
@@ -113,7 +117,8 @@ static bool initialise(void *unused) {
   if (!blimp_portaudio_load()) return false;
   PaError code = blimp_portaudio.initialise();
   return code == paNoError ||
-         blimp_fail("the sound system cannot be used: %s", blimp_portaudio.describe(code));
+         blimp_fail_as(BLIMP_DEVICE_FAILED, "the sound system cannot be used: %s",
+                       blimp_portaudio.describe(code));
 }
 
 static bool terminate(void *unused) {
@@ -127,9 +132,9 @@ bool blimp_host_acquire(void) {
 }
 
 bool blimp_host_release(void) {
-  char kept[BLIMP_ERROR_SIZE]; /* why the caller is giving up, which matters more */
-  snprintf(kept, sizeof kept, "%s", blimp_error());
-  return blimp_host_call(terminate, NULL, 0) || blimp_fail("%s", kept);
+  blimp_failure kept; /* why the caller is giving up, which matters more */
+  blimp_failure_keep(&kept);
+  return blimp_host_call(terminate, NULL, 0) || blimp_fail_with(&kept);
 }
 
 void blimp_host_abandon(void) {

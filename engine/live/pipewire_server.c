@@ -80,7 +80,7 @@ bool blimp_pipewire_connect(blimp_pipewire *self, bool real_time) {
   pthread_sigmask(SIG_BLOCK, &all, &usual);
   bool ok = start(self, real_time);
   pthread_sigmask(SIG_SETMASK, &usual, NULL);
-  return ok || blimp_fail("PipeWire is not running");
+  return ok || blimp_fail_as(BLIMP_DEVICE_FAILED, "PipeWire is not running");
 }
 
 bool blimp_pipewire_round_trip(blimp_pipewire *self) {
@@ -91,7 +91,7 @@ bool blimp_pipewire_round_trip(blimp_pipewire *self) {
     if (atomic_load(&self->answered) == question) return true;
     blimp_sleep(0.001);
   }
-  return blimp_fail("the PipeWire server does not answer");
+  return blimp_fail_as(BLIMP_DEVICE_FAILED, "the PipeWire server does not answer");
 }
 
 void blimp_pipewire_disconnect(blimp_pipewire *self) {

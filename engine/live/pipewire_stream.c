@@ -235,11 +235,12 @@ static bool start_streams(pipewire_stream *self, blimp_graph *graph) {
   char name[BLIMP_DEVICE_NAME_SIZE];
   if (!blimp_pipewire_survey(graph)) return false;
   const blimp_node *output = blimp_graph_find(graph, request->output.node), *input = NULL;
-  if (!output) return blimp_fail("the device '%s' has gone", request->output.name);
+  if (!output)
+    return blimp_fail_as(BLIMP_DEVICE_FAILED, "the device '%s' has gone", request->output.name);
   if (*request->sink && blimp_graph_find(graph, node_name_for(request->sink, name)))
     return blimp_fail("there is already a sink called '%s'", request->sink);
   if (request->inputs && !*request->sink && !(input = blimp_graph_find(graph, request->input.node)))
-    return blimp_fail("the device '%s' has gone", request->input.name);
+    return blimp_fail_as(BLIMP_DEVICE_FAILED, "the device '%s' has gone", request->input.name);
   if (blimp_max(request->inputs, request->outputs) > SPA_AUDIO_MAX_CHANNELS)
     return blimp_fail("PipeWire takes up to %u channels", SPA_AUDIO_MAX_CHANNELS);
   if (request->rate != floor(request->rate))
@@ -248,7 +249,8 @@ static bool start_streams(pipewire_stream *self, blimp_graph *graph) {
   blimp_pw.thread_loop_lock(self->server.loop);
   bool ok = start_playback(self, output) && (!request->inputs || start_capture(self, input));
   blimp_pw.thread_loop_unlock(self->server.loop);
-  return ok || blimp_fail("PipeWire refused a stream for '%s'", request->output.name);
+  return ok || blimp_fail_as(BLIMP_DEVICE_FAILED, "PipeWire refused a stream for '%s'",
+                             request->output.name);
 }
 
 static bool is_active(blimp_gate *stream) {
@@ -272,8 +274,10 @@ static bool open_stream(blimp_gate *stream, double *latency) {
   blimp_free(graph);
   if (!started) return false;
   if (!await_cycles(self, 1, WAKING_MILLISECONDS))
-    return blimp_fail("PipeWire did not start the sound on '%s'; is its session manager running?",
-                      stream->request.output.name);
+    return blimp_fail_as(
+        BLIMP_DEVICE_FAILED,
+        "PipeWire did not start the sound on '%s'; is its session manager running?",
+        stream->request.output.name);
   *latency = atomic_load(&self->latency);
   return true;
 }

@@ -65,7 +65,7 @@ static bool find_again(const blimp_device_request *request, bool for_input,
                              .hostApiSpecificStreamInfo = NULL};
     return true;
   }
-  return blimp_fail("the device '%s' has gone", wanted->name);
+  return blimp_fail_as(BLIMP_DEVICE_FAILED, "the device '%s' has gone", wanted->name);
 }
 
 static bool open_on_host(void *argument) {
@@ -90,10 +90,12 @@ static bool open_on_host(void *argument) {
   }
   if (code != paNoError) self->stream = NULL;
   if (code == paInvalidSampleRate)
-    return blimp_fail("the device '%s' cannot run at %g Hz; give --rate, or set blimp.rate, to %g",
-                      request->output.name, request->rate, request->output.rate);
-  return code == paNoError || blimp_fail("cannot open the device '%s': %s", request->output.name,
-                                         blimp_portaudio.describe(code));
+    return blimp_fail_as(
+        BLIMP_DEVICE_FAILED,
+        "the device '%s' cannot run at %g Hz; give --rate, or set blimp.rate, to %g",
+        request->output.name, request->rate, request->output.rate);
+  return code == paNoError || blimp_fail_as(BLIMP_DEVICE_FAILED, "cannot open the device '%s': %s",
+                                            request->output.name, blimp_portaudio.describe(code));
 }
 
 static bool open_stream(blimp_gate *stream, double *latency) {

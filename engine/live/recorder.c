@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/numbers.h"
 #include "core/ring.h"
 #include "core/threads.h"
@@ -35,7 +35,7 @@ struct blimp_recorder {
   size_t kept;
   float *outgoing;
   double **planar;
-  char error[BLIMP_ERROR_SIZE];
+  blimp_failure failure;
 };
 
 void blimp_recorder_take(blimp_recorder *self, const float *const *in, size_t frames, bool xrun) {
@@ -74,7 +74,7 @@ static void *drain(void *recorder) {
     if (!frames && stopping) break;
     if (!frames) blimp_sleep(NAP_SECONDS);
     if (!frames || store(self, frames)) continue;
-    snprintf(self->error, sizeof self->error, "%s", blimp_error());
+    blimp_failure_keep(&self->failure);
     break;
   }
   atomic_store(&self->done, true);
@@ -136,6 +136,7 @@ bool blimp_recorder_finish(blimp_recorder *self, blimp_recording *result) {
   uint64_t clipped;
   bool saved = !self->writer || !self->kept || blimp_writer_commit(self->writer, &clipped);
   if (!saved) result->frames = 0;
-  if (!saved || !*self->error) return saved;
-  return blimp_fail("%s; it keeps the first %.2f s", self->error, (double)self->kept / self->rate);
+  if (!saved || !*self->failure.message) return saved;
+  return blimp_fail_as(self->failure.code, "%s; it keeps the first %.2f s", self->failure.message,
+                       (double)self->kept / self->rate);
 }

@@ -211,8 +211,9 @@ static bool shut_down(blimp_stream *self, bool lost) {
   blimp_buffer_release(self->recording.buffer);
   bool kept = !self->records || blimp_recorder_finish(self->player->recorder, &self->recording);
   blimp_arena_free(&self->playing);
-  return lost ? blimp_fail("the device '%s' has gone, or its server has stopped",
-                           self->request.output.name)
+  return lost ? blimp_fail_as(BLIMP_DEVICE_FAILED,
+                              "the device '%s' has gone, or its server has stopped",
+                              self->request.output.name)
               : kept;
 }
 

@@ -21,7 +21,8 @@ blimp_wide blimp_wide_scale(blimp_wide a, double factor) {
 bool blimp_polynomial_from(const double *descending, size_t count, blimp_polynomial *p) {
   while (count && descending[0] == 0) descending++, count--;
   if (count > BLIMP_MAX_DEGREE + 1)
-    return blimp_fail("order %zu passes the limit of %d", count - 1, BLIMP_MAX_DEGREE);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "order %zu passes the limit of %d", count - 1,
+                         BLIMP_MAX_DEGREE);
   *p = (blimp_polynomial){.degree = count ? count - 1 : 0};
   for (size_t i = 0; i < count; i++) p->c[i].high = descending[count - 1 - i];
   return true;

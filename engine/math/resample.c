@@ -3,7 +3,7 @@
 #include <soxr.h>
 #include <string.h>
 
-#include "core/error.h"
+#include "core/failure.h"
 #include "core/limits.h"
 #include "core/locks.h"
 #include "core/numbers.h"
@@ -17,8 +17,9 @@ static void release(void *resampler) {
 blimp_resampler *blimp_resampler_create(blimp_arena *arena, double from, double to,
                                         size_t channels) {
   if (fmax(from / to, to / from) > MOST_RATIO)
-    blimp_arena_fail(arena, "cannot resample from %g to %g Hz: the limit is a ratio of %d", from,
-                     to, MOST_RATIO);
+    blimp_arena_fail_as(arena, BLIMP_PAST_LIMIT,
+                        "cannot resample from %g to %g Hz: the limit is a ratio of %d", from, to,
+                        MOST_RATIO);
   if (arena->failed) return NULL;
   soxr_error_t error = NULL;
   soxr_io_spec_t planar = soxr_io_spec(SOXR_FLOAT64_S, SOXR_FLOAT64_S);

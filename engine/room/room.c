@@ -66,7 +66,7 @@ static bool check_array(const blimp_room_options *room) {
   for (size_t mic = 0; radius > 0 && mic < room->mic_count; mic++) {
     blimp_vector at = blimp_vector_add(room->position, 1, blimp_room_mic_offset(room, mic));
     if (!check_inside("at", at, room->size, -1e-9))
-      return blimp_fail("microphone %zu %s", mic + 1, blimp_error());
+      return blimp_fail_as(blimp_error_code(), "microphone %zu %s", mic + 1, blimp_error());
   }
   return true;
 }
@@ -126,8 +126,10 @@ static bool check_images(const blimp_room_options *room, double range) {
   if (isinf(range))
     return blimp_fail("walls that absorb nothing ring for ever: give 'seconds' or 'bounces'");
   return images <= BLIMP_MAX_IMAGES ||
-         blimp_fail("about %.2g image sources pass the limit of %d; lower 'seconds' or 'bounces'",
-                    images, BLIMP_MAX_IMAGES);
+         blimp_fail_as(
+             BLIMP_PAST_LIMIT,
+             "about %.2g image sources pass the limit of %d; lower 'seconds' or 'bounces'", images,
+             BLIMP_MAX_IMAGES);
 }
 
 /* As many as share a pass over the images without taking much memory. */
@@ -196,8 +198,8 @@ blimp_processor *blimp_room_create(const blimp_room_options *options) {
   size_t latency = BLIMP_ROOM_LATENCY + blimp_band_latency(room);
   room->seconds = seconds_to_hold(room, range, latency);
   if (room->seconds * room->rate + (double)latency > BLIMP_MAX_TAPS)
-    return blimp_fail_null("a response of %g s passes the limit of %d samples", room->seconds,
-                           BLIMP_MAX_TAPS);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT, "a response of %g s passes the limit of %d samples",
+                              room->seconds, BLIMP_MAX_TAPS);
   blimp_buffer *response = render(
       room, range, latency + (size_t)ceil(room->seconds * room->rate - 1e-6), &report.images);
   if (!response) return NULL;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/failure.h"
 #include "core/numbers.h"
 #include "math/line_fit.h"
 #include "scene/scattering.h"
@@ -108,9 +109,9 @@ static void add_diffuse(blimp_forecast *self, blimp_arena *arena, const blimp_sc
       self->metres = fmax(self->metres, last_heard(&self->bands, &self->shapes[i].energy));
   }
   if (scene->seconds == 0 && (endless || self->metres > limit))
-    blimp_arena_fail(arena,
-                     "this room rings for longer than a scene's limit of %d s: give 'seconds'",
-                     BLIMP_MAX_SCENE_SECONDS);
+    blimp_arena_fail_as(arena, BLIMP_PAST_LIMIT,
+                        "this room rings for longer than a scene's limit of %d s: give 'seconds'",
+                        BLIMP_MAX_SCENE_SECONDS);
 }
 
 static double energy_of(const blimp_bands *bands, const blimp_scene_source *source,

@@ -85,8 +85,8 @@ static blimp_buffer *render(const blimp_scene_options *scene, const blimp_foreca
   size_t outputs = blimp_scene_outputs(scene);
   double frames = BLIMP_SCENE_LATENCY + ceil(scene->seconds * scene->rate - 1e-6);
   if (frames > BLIMP_MAX_TAPS)
-    return blimp_fail_null("a response of %g s passes the limit of %d samples", scene->seconds,
-                           BLIMP_MAX_TAPS);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT, "a response of %g s passes the limit of %d samples",
+                              scene->seconds, BLIMP_MAX_TAPS);
   size_t paths = scene->source_count * outputs, threads = blimp_thread_count();
   size_t early = (size_t)fmin(early_frames(scene, forecast), frames);
   rendering self = {.scene = scene,

@@ -87,7 +87,8 @@ bool blimp_sofa_begin(blimp_sofa_file *self, const char *path, const char *conve
                             .sizes = {1, 3, processor->outputs, 1, frames, measurements}};
   double samples = (double)measurements * (double)processor->outputs * (double)frames;
   if (samples > BLIMP_MAX_SAMPLES)
-    return blimp_fail("%.2g samples pass a SOFA file's limit of %d", samples, BLIMP_MAX_SAMPLES);
+    return blimp_fail_as(BLIMP_PAST_LIMIT, "%.2g samples pass a SOFA file's limit of %d", samples,
+                         BLIMP_MAX_SAMPLES);
   if (!self->nc || !blimp_output_open(&self->output, path)) return false;
   if (!create_draft(self, (size_t)samples * sizeof(double) + measurements * 32 + (1 << 17))) {
     blimp_output_abandon(&self->output);

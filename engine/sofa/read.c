@@ -131,7 +131,8 @@ static bool check_data(const blimp_sofa_array *data) {
     return blimp_fail("it holds no impulse responses of one emitter (DataType FIR)");
   if (data->shape[0] - 1 >= MOST_MEASUREMENTS || data->shape[1] - 1 >= BLIMP_MAX_CHANNELS ||
       data->shape[2] - 1 >= BLIMP_MAX_TAPS)
-    return blimp_fail(
+    return blimp_fail_as(
+        BLIMP_PAST_LIMIT,
         "it is empty, or passes the limits of %d measurements, %d receivers and %d taps",
         MOST_MEASUREMENTS, BLIMP_MAX_CHANNELS, BLIMP_MAX_TAPS);
   return true;
@@ -151,7 +152,8 @@ static void *read_ears(blimp_sofa_reading *self, const blimp_sofa_array *data, v
     return blimp_fail_null(
         "it has %zu receiver(s), but an HRTF has two: the left ear and the right", data->shape[1]);
   if (data->shape[0] * BLIMP_EARS * data->shape[2] > BLIMP_MAX_HRTF_SAMPLES)
-    return blimp_fail_null("it passes an HRTF's limit of %d samples", BLIMP_MAX_HRTF_SAMPLES);
+    return blimp_fail_null_as(BLIMP_PAST_LIMIT, "it passes an HRTF's limit of %d samples",
+                              BLIMP_MAX_HRTF_SAMPLES);
   blimp_measured_ears ears = {.places = blimp_sofa_places(self, data->shape[0]),
                               .count = data->shape[0],
                               .latency = own_latency(self)};
@@ -183,7 +185,9 @@ static void *read_file(const char *path,
   void *result = check_data(&data) ? take(&self, &data, context) : NULL;
   self.nc->close(self.file);
   blimp_arena_free(&self.scratch);
-  return result ? result : blimp_fail_null("cannot read '%s': %s", path, blimp_error());
+  return result
+             ? result
+             : blimp_fail_null_as(blimp_error_code(), "cannot read '%s': %s", path, blimp_error());
 }
 
 blimp_buffer *blimp_sofa_read(const char *path, blimp_sofa_choice *choice) {

@@ -130,7 +130,8 @@ bool blimp_plan_frequency(blimp_sparse_plan *plan) {
   if (!mirrors_align(plan)) finest = fmin(finest, 2 * crossover(plan));
   double most = 8 * rate / finest;
   if (!(most <= LONGEST_HALF))
-    return blimp_fail(
+    return blimp_fail_as(
+        BLIMP_PAST_LIMIT,
         "detail as fine as %g Hz needs a response longer than the limit of %d "
         "samples; raise 'first', space the taps wider, or give the interpolator less 'width'",
         finest, 2 * LONGEST_HALF);

@@ -31,7 +31,8 @@ bool blimp_plan_time(blimp_sparse_plan *plan, blimp_arena *arena) {
   double after =
       ceil(fmax(edge(plan, last, 1), plan->dense ? edge(plan, plan->dense - 1, 1) + spread : 1));
   if (!(before + after <= BLIMP_MAX_TAPS))
-    return blimp_fail(
+    return blimp_fail_as(
+        BLIMP_PAST_LIMIT,
         "the last tap's interpolator reaches %g s, past a response's limit of %d samples",
         after / plan->options.rate, BLIMP_MAX_TAPS);
   plan->latency = (size_t)before;

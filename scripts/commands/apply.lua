@@ -2,6 +2,7 @@ local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
+local errors = require "blimp.support.errors"
 local paths = require "blimp.support.paths"
 
 ---@type Command
@@ -155,14 +156,14 @@ local function is_another_track(input, output)
     end
     return found
   end
-  local known, theirs = pcall(tags_of, output)
+  local known, theirs = errors.try(tags_of, output)
   if not (known and theirs.TITLE) or paths.folder(input) ~= paths.folder(output) then
     return false
   end
   local name, track = paths.name(output), tonumber((theirs.TRACKNUMBER or ""):match("%d+") or "")
   local self_named = name:find(theirs.TITLE, 1, true)
     or track and tonumber(name:match("^%d+") or "") == track
-  local read, ours = pcall(tags_of, input)
+  local read, ours = errors.try(tags_of, input)
   return self_named and read and ours.TITLE ~= nil and ours.TITLE ~= theirs.TITLE or false
 end
 

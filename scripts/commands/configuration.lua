@@ -2,6 +2,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
+local errors = require "blimp.support.errors"
 
 local configuration = {}
 
@@ -132,7 +133,7 @@ end
 ---@param flags table<string, any>
 ---@return Buffer
 function configuration.responses(path, flags)
-  local is_sound, sound = pcall(core.open_sound, path)
+  local is_sound, sound = errors.try(core.open_sound, path)
   if is_sound then
     local _ <close> = sound
     local ir = core.response(sound, path)

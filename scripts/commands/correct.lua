@@ -2,6 +2,7 @@ local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local correction = require "blimp.measurement.correct"
+local errors = require "blimp.support.errors"
 
 local flag = arguments.from_rules(correction.RULES)
 
@@ -69,8 +70,8 @@ local function is_a_measurement(first, output)
     local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
     return ("%d %d"):format(sound:info().frames, sound:info().rate)
   end
-  local read, theirs = pcall(shape, output)
-  return read and select(2, pcall(shape, first)) == theirs
+  local read, theirs = errors.try(shape, output)
+  return read and select(2, errors.try(shape, first)) == theirs
 end
 
 ---@param operands string[]

@@ -46,7 +46,7 @@ local function run_script(name, settings)
     experiments.settings, blimp.rate = nil, rate
   end)
   experiments.settings = settings
-  return pcall(assert(load(core.source("experiments/" .. name .. ".lua"), "=" .. name, "t")))
+  return errors.try(assert(load(core.source("experiments/" .. name .. ".lua"), "=" .. name, "t")))
 end
 
 ---Runs a script only as far as its declaration.
@@ -93,7 +93,7 @@ local function read_operands(operands)
       arguments.misuse("there is no parameter '%s' here; 'blimp experiment' lists them", name)
     end
     local ok, problem =
-      pcall(require("blimp.studies.experiment").convert, name, text, defaults[name])
+      errors.try(require("blimp.studies.experiment").convert, name, text, defaults[name])
     if not ok then arguments.misuse("%s", problem) end
   end
   return names, overrides
@@ -114,7 +114,6 @@ function experiment.run(operands, flags)
   blimp.mkdir(settings.folder)
   for _, name in ipairs(names) do
     local ok, problem = run_script(name, settings)
-    if problem == "interrupted" then error(problem, 0) end
     if not ok then
       arguments.tell("%s", problem)
       runs[#runs].problem, status = tostring(problem), 1

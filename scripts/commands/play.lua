@@ -55,8 +55,8 @@ local function take_input(operands, flags)
   local last = operands[#operands]
   if #operands < 2 then return nil end
   if last == "device" then return table.remove(operands) and nil end
-  local ok, sound = pcall(configuration.open_input, last, flags)
-  if not ok and not sound:find("not a sound file") then error(sound, 0) end
+  local ok, sound, code = errors.try(configuration.open_input, last, flags)
+  if not ok and code ~= "not_sound" then error(sound, 0) end
   return ok and table.remove(operands) and sound or nil
 end
 
@@ -64,7 +64,7 @@ end
 ---@param path string
 ---@return boolean
 local function sounds_like_music(path)
-  local is_sound, heard = pcall(function()
+  local is_sound, heard = errors.try(function()
     local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
     local rate = sound:info().rate
     return blimp.render {input = sound, chain = blimp.gain {rate = rate}, seconds = 30}

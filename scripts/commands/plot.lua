@@ -3,6 +3,7 @@ local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
 local curves = require "blimp.design.curves"
+local errors = require "blimp.support.errors"
 local panels = require "blimp.commands.plot.panels"
 local paths = require "blimp.support.paths"
 
@@ -146,9 +147,10 @@ end
 ---@param flags table<string, any>
 ---@return Processor
 local function load(path, flags)
-  local loaded, result = pcall(configuration.load, path, flags, flags.rate)
+  local loaded, result = errors.try(configuration.load, path, flags, flags.rate)
   if loaded then return result end
-  if not tostring(result):find("'smoothing' does not apply") then error(result, 0) end
+  local takes = require("blimp.config.load").takes
+  if not flags.smoothing or takes(path, "smoothing") then error(result, 0) end
   flags.smooth, flags.smoothing = flags.smooth or flags.smoothing, nil
   return load(path, flags)
 end

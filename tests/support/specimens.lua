@@ -58,6 +58,7 @@ add("buffer", function() return {data = {{1, 2}, {3, 4}}} end)
 add("read", function() return sound_file(), {} end)
 add("write", function() return "out.flac", noise(10), {format = "pcm16"} end)
 add("write_sofa", function() return "out.sofa", blimp.sphere {radius = 0.01}, {step = 90} end)
+add("error_code", function() return "wrong" end)
 add("mkdir", function() return "folder" end)
 add(
   "chain",

@@ -2,7 +2,8 @@ from typing import Any, Callable
 
 version: str
 
-class Error(ValueError): ...
+class Error(ValueError):
+    code: str
 
 class Samples:
     rate: float

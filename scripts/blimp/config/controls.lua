@@ -153,7 +153,9 @@ end
 ---@param control Control
 local function check_choices(control)
   local count, copy = options.length(control.choices, "choices"), {}
-  if count > MOST_CHOICES then errors.fail("'choices' passes the limit of %d", MOST_CHOICES) end
+  if count > MOST_CHOICES then
+    errors.as("limit", errors.fail, "'choices' passes the limit of %d", MOST_CHOICES)
+  end
   for i = 1, count do
     local name = ("choices[%d]"):format(i)
     copy[i] = options.check(
@@ -199,7 +201,7 @@ function controls.control(given)
     if earlier then
       chosen = controls.insist(control, earlier.value)
     elseif #listener == MOST_CONTROLS then
-      errors.fail("a configuration's limit is %d controls", MOST_CONTROLS)
+      errors.as("limit", errors.fail, "a configuration's limit is %d controls", MOST_CONTROLS)
     else
       listener[#listener + 1], listener.named[control.name] = control, control
       chosen = listener.choose(control)

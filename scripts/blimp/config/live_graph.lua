@@ -2,6 +2,7 @@
 -- stands in a slot: it is kept, has its parameters set, or is crossfaded, while the others run on.
 local blimp = require "blimp"
 local core = require "blimp.core"
+local errors = require "blimp.support.errors"
 local paths = require "blimp.support.paths"
 local recipes = require "blimp.config.recipes"
 
@@ -159,7 +160,9 @@ function glide(own, recipe, gliding)
   end
   -- A new system would forget how it was tuned.
   if changes.system and (new.frequency or new.q or new.db) then return false end
-  if next(changes) and not pcall(own.processor.set, own.processor, changes) then return false end
+  if next(changes) and not errors.try(own.processor.set, own.processor, changes) then
+    return false
+  end
   own.recipe = recipe
   return true
 end
@@ -168,7 +171,7 @@ end
 ---@return Processor
 ---@return LiveCopy?
 local function content_for(recipe)
-  local copied, own = pcall(GLIDING[recipe.name] and make_copy or error, recipe)
+  local copied, own = errors.try(GLIDING[recipe.name] and make_copy or error, recipe)
   if copied then return own.processor, own end
   return recipe.made
 end
@@ -238,7 +241,7 @@ local function change(leaf, recipe)
   if not core.remembers(leaf.processor, recipe.made:tail()) then return false end
   local content, own = content_for(recipe)
   leaf.own = own
-  return (pcall(core.replace, leaf.processor, content))
+  return (errors.try(core.replace, leaf.processor, content))
 end
 
 ---Makes a graph what another recipe would build, while it plays.

@@ -230,14 +230,14 @@ local function identify(file, settings)
     if start:sub(1, 4) == "\137HDF" then return "SOFA file" end
     if not text.decode(start) then
       require("blimp.formats.foreign").refuse(start, file.path)
-      return pcall(function() core.open_sound(file.name):close() end) and "impulse response"
+      return errors.try(function() core.open_sound(file.name):close() end) and "impulse response"
         or "list of coefficients"
     end
   end
   local texts = loading.texts or {}
   file.content = texts[file.path] or text.read(file.path)
   texts[file.path] = file.content
-  local told, kind = pcall(require "blimp.formats.identify", file.content, file.path)
+  local told, kind = errors.try(require "blimp.formats.identify", file.content, file.path)
   if settings.ir_rate and not (told and TAKES[kind]:find("ir_rate")) then
     return "list of coefficients"
   end
@@ -254,6 +254,15 @@ end
 ---@return boolean
 function loading.is_kind(text)
   return READERS[text] ~= nil
+end
+
+---Whether an option of blimp.load applies to a file.
+---@param name string
+---@param option string
+---@return boolean
+function loading.takes(name, option)
+  local ok, kind = errors.try(identify, {name = name, path = paths.for_reading(name)}, {})
+  return ok and TAKES[kind]:find(option, 1, true) ~= nil
 end
 
 ---@param name string

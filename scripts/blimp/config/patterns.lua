@@ -62,7 +62,8 @@ local function parse(pattern)
     text = text or class_at(pattern, at)
     at = at + #text
     if find(text, "^%%%d") then
-      errors.fail("a pattern with %s in it could run past a configuration's time limit", text)
+      local refusal = "a pattern with %s in it could run past a configuration's time limit"
+      errors.as("limit", errors.fail, refusal, text)
     elseif find(text, "^%%b..") then
       items[#items + 1] = {balance = sub(text, 3)}
     elseif text == "%f" then

@@ -170,7 +170,7 @@ function Recipes:attempt(path, settings)
       error("a shared processor cannot be set")
     end
   end
-  return pcall(self.construct, self, "load", blimp.load, path, settings)
+  return errors.try(self.construct, self, "load", blimp.load, path, settings)
 end
 
 ---As blimp.load.

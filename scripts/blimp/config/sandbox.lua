@@ -28,7 +28,7 @@ end
 local function bounded(original, steps)
   return core.wrap(function(...)
     if steps(...) > MOST_STEPS then
-      errors.fail("this call could run past a configuration's time limit")
+      errors.as("limit", errors.fail, "this call could run past a configuration's time limit")
     end
     return original(...)
   end)
@@ -160,10 +160,11 @@ function sandbox.run(text, path, seconds)
   local ok, result, exhausted =
     core.confine(confined, seconds, LUA_MEGABYTES << 20, ENGINE_MEGABYTES << 20)
   if ok then return result end
-  if exhausted or string.find(tostring(result), "^not enough memory$") then
-    errors.fail_at(path, nil, "stopped at a configuration's memory limit of %d MB", LUA_MEGABYTES)
+  if exhausted then
+    local message = "stopped at a configuration's memory limit of %d MB"
+    errors.as("memory", errors.fail_at, path, nil, message, LUA_MEGABYTES)
   end
-  error(errors.with_hint(tostring(result)), 0)
+  core.raise(errors.with_hint(tostring(result)), blimp.error_code(result))
 end
 
 return sandbox

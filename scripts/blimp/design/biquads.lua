@@ -77,7 +77,7 @@ end
 ---@return number[][] sections with those poles, and no zeros
 local function all_pole(a)
   if #a > MOST_ORDER + 1 then
-    errors.fail("the filter's order passes the limit of %d", MOST_ORDER)
+    errors.as("limit", errors.fail, "the filter's order passes the limit of %d", MOST_ORDER)
   end
   local sections = {}
   for _, pole in ipairs(core.roots(a)) do

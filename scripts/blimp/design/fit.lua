@@ -183,11 +183,11 @@ local function search(request, wanted)
   end
   attempt(1) -- any error here is in the user's options
   local found = least(#list, function(i)
-    local ok, result = pcall(attempt, i)
-    if not ok and not tostring(result):find("limit of %d+ [st]") then error(result, 0) end
+    local ok, result, code = errors.try(attempt, i)
+    if not ok and code ~= "limit" then error(result, 0) end
     return not ok or shortfall(result, wanted) <= 0
   end)
-  while not pcall(attempt, found) do -- finer than the engine's limits allow
+  while not errors.try(attempt, found) do -- finer than the engine's limits allow
     found = found - 1
   end
   return results[found]

@@ -150,7 +150,7 @@ local function read_heatmap(given)
     local buffer = map.z
     core.trace(buffer, 1, 0, 1, 2)
     if buffer:frames() * buffer:channels() > MOST_CELLS then
-      errors.fail("a heat map's limit is %d cells", MOST_CELLS)
+      errors.as("limit", errors.fail, "a heat map's limit is %d cells", MOST_CELLS)
     end
     map.z = {}
     for channel = 1, buffer:channels() do

@@ -51,8 +51,8 @@ end
 ---@param rate number
 ---@return userdata
 local function read_hesuvi(name, path, rate)
-  local is_sound, sound = pcall(core.open_sound, name)
-  if not is_sound and not sound:find("not a sound file") then error(sound, 0) end
+  local is_sound, sound, code = errors.try(core.open_sound, name)
+  if not is_sound and code ~= "not_sound" then error(sound, 0) end
   local channels = is_sound and sound:info().channels
   if is_sound then sound:close() end
   if channels ~= #HESUVI and channels ~= 2 * #HESUVI then
@@ -81,7 +81,7 @@ function ears.own_rate(name)
   if name == "head" then return nil end
   local path = path_of(name)
   if is_sofa(path) then return core.sofa_rate(path) end
-  local is_sound, sound = pcall(core.open_sound, name)
+  local is_sound, sound = errors.try(core.open_sound, name)
   local _ <close> = is_sound and sound
   return is_sound and sound:info().rate or nil
 end

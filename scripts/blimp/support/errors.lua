@@ -1,4 +1,5 @@
 -- Errors in the same form as the C bindings raise.
+local blimp = require "blimp"
 local core = require "blimp.core"
 
 local errors = {}
@@ -7,7 +8,37 @@ local errors = {}
 ---@param format string
 ---@param ... any
 function errors.fail(format, ...)
-  error(core.user_position() .. format:format(...), 0)
+  core.raise(core.user_position() .. format:format(...), "bad_input")
+end
+
+---@alias ErrorCode "bad_input"|"interrupted"|"limit"|"device"|"memory"|"not_sound"
+
+---Calls one of the functions that raise an error, and gives the error a code.
+---@param code ErrorCode
+---@param fail function
+---@param ... any
+function errors.as(code, fail, ...)
+  local _, message = errors.try(fail, ...)
+  core.raise(message, code)
+end
+
+---@param ok boolean
+---@param ... any
+---@return boolean, any ...
+local function unless_interrupted(ok, ...)
+  if ok then return true, ... end
+  local code = blimp.error_code(...)
+  if code == "interrupted" then error(..., 0) end
+  return false, ..., code
+end
+
+---As pcall, but an error's code follows the error, and Ctrl-C is never caught.
+---@param action function
+---@param ... any
+---@return boolean ok
+---@return any ...
+function errors.try(action, ...)
+  return unless_interrupted(pcall(action, ...))
 end
 
 ---Says that a result is poorer than was asked for.
@@ -42,14 +73,14 @@ end
 ---@param ... any
 ---@return any
 function errors.blame(path, line, action, ...)
-  local ok, result = pcall(action, ...)
+  local ok, result, code = errors.try(action, ...)
   if ok then return result end
   local message, position = tostring(result), core.user_position()
   if message:sub(1, #position) == position then message = message:sub(#position + 1) end
   if message:sub(1, #path + 1) == path .. ":" and message:find("^%d+: ", #path + 2) then
-    errors.fail("%s", message) -- it knows its line in that file better
+    errors.as(code, errors.fail, "%s", message) -- it knows its line in that file better
   end
-  errors.fail_at(path, line, "%s", (message:gsub("^blimp%.[%w_]+: ", "")))
+  errors.as(code, errors.fail_at, path, line, "%s", (message:gsub("^blimp%.[%w_]+: ", "")))
 end
 
 ---Refuses what blimp has no equal of; or if it may be skipped, warns.
@@ -80,7 +111,7 @@ end
 ---@return string
 function errors.with_hint(message)
   local kind, typed = message:match("attempt to call a nil value %((%a+) '([%w_]+)'%)$")
-  local blimp, names = require "blimp", {}
+  local names = {}
   local known = kind == "method"
       and {blimp.gain {rate = 48000}, blimp.buffer {frames = 1, rate = 48000}}
     or {blimp}

@@ -95,7 +95,7 @@ function paths.enter(path)
     depth, other = depth + 1, other.outer
   end
   if depth > MOST_DEPTH then
-    errors.fail("files include others past the limit of %d deep", MOST_DEPTH)
+    errors.as("limit", errors.fail, "files include others past the limit of %d deep", MOST_DEPTH)
   end
   local leave = errors.finally(function() current = outer end) -- first, since memory may run out
   current = entry

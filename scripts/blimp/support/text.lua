@@ -31,7 +31,7 @@ function text.bytes(path, most)
   local wanted = most or status.kind == "file" and status.size + 1 or limit + 1
   local bytes = wanted <= limit + 1 and (file:read(wanted) or "")
   if not bytes or #bytes > limit then
-    errors.fail_at(path, nil, "a text file's limit is %d MB", MOST_MEGABYTES)
+    errors.as("limit", errors.fail_at, path, nil, "a text file's limit is %d MB", MOST_MEGABYTES)
   end
   return bytes
 end

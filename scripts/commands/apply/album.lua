@@ -2,6 +2,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
+local errors = require "blimp.support.errors"
 local jobs = require "blimp.commands.apply.jobs"
 local configuration = require "blimp.commands.configuration"
 local paths = require "blimp.support.paths"
@@ -48,7 +49,7 @@ local function add_folder(tracks, folder, within, flags, seen)
     if status.kind == "folder" then
       seen[status.identity] = true
       local ok, problem =
-        pcall(add_folder, tracks, folder .. name .. "/", within .. name .. "/", flags, seen)
+        errors.try(add_folder, tracks, folder .. name .. "/", within .. name .. "/", flags, seen)
       if not ok then
         table.insert(
           tracks,
@@ -130,13 +131,13 @@ end
 local function prepare(treatment, tracks)
   local refusals, first, built = {}, nil, false
   for _, track in ipairs(tracks) do
-    local opened, sound = pcall(function()
+    local opened, sound = errors.try(function()
       local input <close> = configuration.open_input(track.input, treatment.flags)
       return input:info()
     end)
     local key = opened and ("%s %d"):format(sound.rate, sound.channels)
     if opened and not refusals[key] then
-      local ok, problem = pcall(treatment.chain_for, treatment, sound)
+      local ok, problem = errors.try(treatment.chain_for, treatment, sound)
       built, refusals[key], first =
         built or ok, not ok and problem or nil, first or not ok and problem
     end

@@ -2,6 +2,7 @@
 local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local controls = require "blimp.config.controls"
+local errors = require "blimp.support.errors"
 
 local WARNING_SECONDS = 2 -- between a warning of gain on a terminal and the sound
 
@@ -34,12 +35,10 @@ end
 ---@param action function
 ---@return boolean ok
 function Playing:attempt(action)
-  local ok, problem = pcall(action)
+  local ok, problem, code = errors.try(action)
   if ok then
     self.problem = nil
-  elseif
-    tostring(problem):find("interrupted$") or tostring(problem):find("has gone, or its server")
-  then
+  elseif code == "device" then
     error(problem, 0)
   else
     self:complain(tostring(problem))

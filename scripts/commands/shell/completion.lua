@@ -3,6 +3,7 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
 local controls = require "blimp.config.controls"
+local errors = require "blimp.support.errors"
 
 local TIME_LIMIT = 0.5 -- for a configuration to declare its controls
 
@@ -14,7 +15,7 @@ local function settings(words)
     local declared <close> = controls.open()
     local path = word:gsub("^~/", function() return (os.getenv("HOME") or "~") .. "/" end)
     if path:find("%.lua$") and (core.stat(path) or {}).kind == "file" then
-      pcall(blimp.load, path, {time_limit = TIME_LIMIT})
+      errors.try(blimp.load, path, {time_limit = TIME_LIMIT})
     end
     for _, control in ipairs(declared) do
       for _, choice in ipairs(control.choices or control.min and {""} or {true, false}) do

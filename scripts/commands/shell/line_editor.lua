@@ -1,5 +1,6 @@
 -- Lines for the prompt, with history and completion on a terminal.
 local core = require "blimp.core"
+local errors = require "blimp.support.errors"
 local paths = require "blimp.support.paths"
 
 local editor = {}
@@ -72,12 +73,12 @@ function editor.reader()
     end
   end
   local path, last = history_path(), nil
-  if path then pcall(recall, path) end
+  if path then errors.try(recall, path) end
   return function(marker)
     local line = core.edit_line(marker, editor.complete)
     if line and line:find("%S") and line ~= last then
       core.remember_line(line)
-      if path then pcall(record, path, line) end
+      if path then errors.try(record, path, line) end
       last = line
     end
     return line

@@ -341,7 +341,7 @@ end
 ---@param state PresetReading
 local function look_for_devices(line, state)
   local name, value = split_command(line)
-  if name == "device" or name == "include" then pcall(COMMANDS[name], value, state) end
+  if name == "device" or name == "include" then errors.try(COMMANDS[name], value, state) end
 end
 
 ---The decimal mark of the gains, which never have thousands.
@@ -365,7 +365,9 @@ function preset.read_into(state, content, path)
   for number, line in text.lines(content) do
     state.lines = state.lines + 1
     if #line > MOST_LINE or state.lines > 20 * MOST_STEPS or #state.steps >= MOST_STEPS then
-      errors.fail_at(
+      errors.as(
+        "limit",
+        errors.fail_at,
         path,
         number,
         "a preset's limits are %d steps and %d lines of 2 MB",

@@ -104,7 +104,7 @@ function Reading:add(structure)
       self:fail(structure, "this %s's number must be %d", structure.kind, #list)
     end
     if #list == MOST_CHANNELS then
-      self:fail(structure, "they pass the limit of %d", MOST_CHANNELS)
+      errors.as("limit", self.fail, self, structure, "they pass the limit of %d", MOST_CHANNELS)
     end
     list[#list + 1] = {structure = structure, place = place, index = #list + 1}
     if type(name) == "string" then list[name] = list[name] or list[#list] end
@@ -160,7 +160,7 @@ function Reading:doubt_defaults(setting, file, frames)
   end
   if self.general.filter_length or frames < file.most then return end
   local longer = {name = file.name, skip = file.skip, format = file.format, most = frames + 1}
-  local ok, ir = pcall(coefficients.read, longer, self.own_rate)
+  local ok, ir = errors.try(coefficients.read, longer, self.own_rate)
   if ok and ir:frames() > frames then
     local said = "there is no 'filter_length', so %s is cut at %d taps"
     errors.warn_at(self.path, setting.line, said, errors.quote(file.name), frames)
@@ -305,7 +305,7 @@ function Reading:layers()
   for _, filter in ipairs(self.parts.filter) do
     local settings = filter.structure.settings
     for _, item in ipairs(settings.to_filters or {}) do -- which only mirrors `from_filters`
-      local exists, problem = pcall(self.part, self, "filter", settings.to_filters, item[1])
+      local exists, problem = errors.try(self.part, self, "filter", settings.to_filters, item[1])
       if not exists then errors.warn("%s", problem) end
     end
     filter.sources = self:connections("filter", settings.from_filters)
@@ -328,7 +328,8 @@ function Reading:layers()
     end
     if not layer[1] then self:fail(waiting.structure, "the filters feed one another in a loop") end
     if #layers == MOST_LAYERS then
-      self:fail(layer[1].structure, "filters in series pass the limit of %d", MOST_LAYERS)
+      local refusal = "filters in series pass the limit of %d"
+      errors.as("limit", self.fail, self, layer[1].structure, refusal, MOST_LAYERS)
     end
     for _, filter in ipairs(layer) do
       placed[filter] = true

@@ -61,7 +61,9 @@ end
 function Tokens:advance()
   self:skip_space()
   self.count = self.count + 1
-  if self.count > MOST_TOKENS then self:fail("it passes the limit of %d words", MOST_TOKENS) end
+  if self.count > MOST_TOKENS then
+    errors.as("limit", self.fail, self, "it passes the limit of %d words", MOST_TOKENS)
+  end
   local content, at = self.content, self.at
   local text = content:find('^"', at) and self:quoted()
     or content:match("^[%a_][%w_]*:?", at)

@@ -203,7 +203,9 @@ COMBINATIONS.GraphicEqualizer = {
     local low = yaml.number(yaml.find(given, "freq_min"), 0.01, 1e7) or 20
     local high = yaml.number(yaml.find(given, "freq_max"), low * 1.001, 1e7) or 20000
     local gains, parts = yaml.numbers(yaml.need(given, "gains")), {}
-    if #gains > MOST_BANDS then errors.fail("its bands pass the limit of %d", MOST_BANDS) end
+    if #gains > MOST_BANDS then
+      errors.as("limit", errors.fail, "its bands pass the limit of %d", MOST_BANDS)
+    end
     local octaves = math.log(high / low, 2) / #gains
     for band, db in ipairs(gains) do
       local filter = {

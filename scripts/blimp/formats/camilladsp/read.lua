@@ -98,7 +98,8 @@ function STEPS.Filter(step, reading)
       local parts = filter_named(reading, name)
       reading.uses = reading.uses + math.max(#parts, 1)
       if reading.uses > MOST_USES then
-        yaml.fail(step, "the pipeline passes the limit of %d filters", MOST_USES)
+        local refusal = "the pipeline passes the limit of %d filters"
+        errors.as("limit", yaml.fail, step, refusal, MOST_USES)
       end
       for _, part in ipairs(parts) do
         reading.pipeline:add(channel, part)
@@ -127,7 +128,7 @@ function STEPS.Mixer(step, reading)
   end
   reading.uses = reading.uses + #sums * (1 + width // 16)
   if reading.uses > 16 * MOST_USES then
-    yaml.fail(step, "the pipeline's mixers pass the limit of size")
+    errors.as("limit", yaml.fail, step, "the pipeline's mixers pass the limit of size")
   end
   for _, mapping in ipairs(yaml.list(yaml.find(mixer, "mapping"))) do
     yaml.allow(mapping, "dest sources mute")

@@ -60,7 +60,7 @@ local function read_node(reading, depth)
       or yaml.fail(node, "there is no anchor %s", errors.quote(anchor))
   end
   if depth > MOST_DEPTH then
-    yaml.fail(node, "it nests deeper than the limit of %d", MOST_DEPTH)
+    errors.as("limit", yaml.fail, node, "it nests deeper than the limit of %d", MOST_DEPTH)
   end
   local parts = {}
   while kind ~= "scalar" do
@@ -68,7 +68,8 @@ local function read_node(reading, depth)
     if not part then break end
     parts[#parts + 1], node.size = part, node.size + part.size
     if node.size > MOST_NODES then
-      yaml.fail(node, "with its aliases, it passes the limit of %d values", MOST_NODES)
+      local refusal = "with its aliases, it passes the limit of %d values"
+      errors.as("limit", yaml.fail, node, refusal, MOST_NODES)
     end
   end
   node.text, node.items =

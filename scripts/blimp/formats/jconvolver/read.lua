@@ -96,7 +96,7 @@ local function add_part(state, words, delay, frames, make)
   if route.copies then errors.fail("this response is a copy, so nothing can be added to it") end
   state.parts = state.parts + 1
   if state.parts > MOST_PARTS then
-    errors.fail("there are more than the limit of %d responses", MOST_PARTS)
+    errors.as("limit", errors.fail, "there are more than the limit of %d responses", MOST_PARTS)
   end
   route.parts[#route.parts + 1] =
     {gain = gain_of(words[3]), delay = delay, frames = frames, make = make}

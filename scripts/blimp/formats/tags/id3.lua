@@ -1,4 +1,5 @@
 -- ID3v2 tags, which MP3, WAV and AIFF carry, to and from Vorbis comments and FLAC pictures.
+local errors = require "blimp.support.errors"
 local text = require "blimp.support.text"
 
 local id3 = {}
@@ -187,7 +188,7 @@ function id3.compose(comments, pictures)
     add(frame, start .. table.concat(values[name], "\0"))
   end
   for _, picture in ipairs(pictures) do
-    local ok, kind, mime, description, _, image = pcall(string.unpack, ">I4s4s4c16s4", picture)
+    local ok, kind, mime, description, _, image = errors.try(string.unpack, ">I4s4s4c16s4", picture)
     if ok then
       add("APIC", mime .. "\0" .. string.char(kind & 255) .. description .. "\0" .. image)
     end

@@ -151,7 +151,7 @@ function tags.read(path)
   local found = {comments = {}, pictures = {}}
   local file <close> = io.open(path, "rb")
   local whole = not file
-    or pcall(function()
+    or errors.try(function()
       local start = file:read(4) or ""
       if start:find("^ID3") then
         file:seek("set")
