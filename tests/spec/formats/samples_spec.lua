@@ -101,6 +101,30 @@ describe("interleaved samples", function()
       end
     end
   end)
+
+  it("have Furse and Malham's weights undone, which bring each harmonic's peak to 1", function()
+    local path, data = files.folder() .. "a.wav", {}
+    for channel = 1, 16 do
+      data[channel] = {1}
+    end
+    blimp.write(path, blimp.buffer {data = data})
+    local ambix = blimp.read(path, {fuma = true})
+    -- The peaks of SN3D's harmonics over the sine of the elevation, by ACN.
+    for acn, harmonic in pairs {
+      [4] = function(s) return math.sqrt(3 / 4) * (1 - s * s) end,
+      [5] = function(s) return math.sqrt(3) * s * math.sqrt(1 - s * s) end,
+      [9] = function(s) return math.sqrt(5 / 8) * (1 - s * s) ^ 1.5 end,
+      [10] = function(s) return math.sqrt(15 / 4) * s * (1 - s * s) end,
+      [11] = function(s) return math.sqrt(3 / 8) * (5 * s * s - 1) * math.sqrt(1 - s * s) end,
+    } do
+      local peak = 0
+      for step = 0, 1000 do
+        peak = math.max(peak, math.abs(harmonic(step / 1000)))
+      end
+      check.near(peak, ambix:get(1, acn + 1), 1e-5, acn)
+      check.near(peak, ambix:get(1, (acn < 9 and 12 or 24) - acn + 1), 1e-5, "its cosine twin")
+    end
+  end)
 end)
 
 describe("bare coefficients", function()
