@@ -95,11 +95,19 @@ local function is_filter_row(fields)
   return false
 end
 
+---A spreadsheet quotes only the cells that hold a comma, as in "20,5",3.
+---@param line string
+---@return boolean
+local function has_comma_beside_quotes(line)
+  local outside = line:gsub('"[^"]*"', '"')
+  return (outside:find('",', 1, true) or outside:find(',"', 1, true)) ~= nil
+end
+
 ---@param line string
 ---@return (fun(line: string): string[])?
 local function splitter_for(line)
   for _, split in ipairs(SPLITTERS) do
-    local fields = split(line)
+    local fields = split == split_at_spaces and has_comma_beside_quotes(line) and {} or split(line)
     -- Only between real separators is a first field of words a row's name, and not a title's.
     local separated = split ~= split_at_spaces
     if

@@ -170,6 +170,13 @@ describe("curves", function()
     end
   end
 
+  -- Designing each one's filter would take seconds.
+  local function points_of(bytes)
+    local content = require("blimp.support.text").decode(bytes)
+    assert.are.equal("response curve", require "blimp.formats.identify"(content, "t"), content)
+    return require("blimp.formats.curve").read(content, "t")
+  end
+
   it("load in every spelling", function()
     for _, clean in ipairs {
       "100 -1.5\n1000 2.25\n12500 -6\n",
@@ -185,8 +192,10 @@ describe("curves", function()
       "frequency,raw,error,equalization,target\n100,9,9,-1.5,9\n1000,9,9,2.25,9\n12500,9,9,-6,9\n",
       "gain,freq (kHz)\n-1.5,0.1\n2.25,1\n-6,12.5\n",
     } do
+      assert_curve(clean)
+      local wanted = points_of(clean)
       for _, content in ipairs(as_saved(clean)) do
-        assert_curve(content)
+        assert.are.same(wanted, points_of(content), content)
       end
     end
     assert_curve("f,a,b,c\n100,0,-1.5,0\n1000,0,2.25,0\n12500,0,-6,0\n", {column = "B"})
