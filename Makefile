@@ -24,7 +24,7 @@ QHULL := $(call soname,qhull_r)
 DEFINES := $(if $(NETCDF),-DBLIMP_NETCDF='"$(NETCDF)"') $(if $(QHULL),-DBLIMP_QHULL='"$(QHULL)"')
 PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,\
   $(shell pkg-config --cflags $(ENGINE_PACKAGES) $(LATE_PACKAGES) $(LUA) 2>/dev/null))
-ENGINE_LIBS = $(shell pkg-config --libs $(ENGINE_PACKAGES)) -lm -ldl -pthread
+ENGINE_LIBS = -lfftw3_threads $(shell pkg-config --libs $(ENGINE_PACKAGES)) -lm -ldl -pthread
 LUA_LIBS = $(shell pkg-config --libs $(LUA))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \

@@ -30,7 +30,7 @@ $(BUILD)/tests/engine/realtime_test: TEST_FLAGS = -Wl,--wrap=blimp_player_run
 
 test:
 	@.make/packages.sh build test python
-	@$(MAKE) $(PARALLEL) program $(TESTS)
+	@$(MAKE) $(PARALLEL) $(if $(SANITIZE),program,libraries) $(TESTS)
 	@$(if $(SANITIZE)$(SPECS),,$(MAKE) --no-print-directory python)
 	@$(MAKE) --no-print-directory run-tests
 

@@ -19,15 +19,20 @@ DISTRIBUTED := Makefile README.md pyproject.toml bindings docs engine examples s
 libraries: program $(BUILD)/$(SONAME) $(BUILD)/blimp.so
 	@:
 
+# What a shared object exports: that, and the one symbol by which copies of the engine find each other.
+version_script = echo "{ global: blimp_first_copy; $(1) local: *; };" > $(2)
+
 # Neither may be unloaded, since a device's thread can outlive the last call.
-$(BUILD)/$(SONAME): $(ENGINE_OBJECTS)
+$(BUILD)/$(SONAME): $(ENGINE_OBJECTS) engine/exported.txt
 	@echo "link $@"
-	@$(LINK) -shared -Wl,-soname,$(SONAME),-z,nodelete,-z,defs -o $@ $^ $(ENGINE_LIBS)
+	@$(call version_script,$$(sed -n 's/^blimp_.*/&;/p' engine/exported.txt),$@.map)
+	@$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=$@.map,-z,nodelete,-z,defs -o $@ \
+	  $(ENGINE_OBJECTS) $(ENGINE_LIBS)
 
 # Lua's own functions come from the interpreter that loads it.
 $(BUILD)/blimp.so: $(BINDING_OBJECTS) $(ENGINE_OBJECTS)
 	@echo "link $@"
-	@echo '{ global: luaopen_blimp; local: *; };' > $@.map
+	@$(call version_script,luaopen_blimp;,$@.map)
 	@$(LINK) -shared -Wl,--version-script=$@.map,-z,nodelete -o $@ $^ $(ENGINE_LIBS)
 
 # The folders reach the script through the environment, so that any name is safe.

@@ -24,7 +24,7 @@ python-package: $(PACKAGE)/_native$(EXTENSION) $(PACKAGE)/_api.py $(PACKAGE)/__i
 $(PACKAGE)/_native$(EXTENSION): $(PYTHON_SOURCES) bindings/python/native.h $(BINDING_OBJECTS) $(ENGINE_OBJECTS)
 	@echo "link $@"
 	@mkdir -p $(@D)
-	@echo '{ global: PyInit__native; local: *; };' > $(BUILD)/python.map
+	@$(call version_script,PyInit__native;,$(BUILD)/python.map)
 	@$(filter-out -MMD -MP,$(COMPILE)) $(PYTHON_FLAGS) -Wall $(LDFLAGS) -shared \
 	  -Wl,--version-script=$(BUILD)/python.map,-z,nodelete -o $@ $(filter %.c %.o,$^) \
 	  $(LUA_LIBS) $(ENGINE_LIBS)

@@ -1,6 +1,7 @@
 #include "math/fft.h"
 
 #include <fftw3.h>
+#include <pthread.h>
 
 #include "core/error.h"
 #include "core/locks.h"
@@ -11,6 +12,13 @@
 enum { SIZES = 32 };
 
 static blimp_fft planned[SIZES];
+
+/* The planner is the process's, and the host may use it too. Our own lock is for a fork. */
+static void lock_planner(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  blimp_lock(BLIMP_FFTW_LOCK);
+  pthread_once(&once, fftw_make_planner_thread_safe);
+}
 
 /* FFTW aborts when memory runs out, so find out first. */
 static bool room_for_fftw(size_t size) {
@@ -39,7 +47,7 @@ const blimp_fft *blimp_fft_plan(size_t size) {
   size_t bits = 0;
   while (bits < SIZES - 1 && (size_t)1 << bits < size) bits++;
   if ((size_t)1 << bits != size) return blimp_fail_null("no transform of %zu points", size);
-  blimp_lock(BLIMP_FFTW_LOCK);
+  lock_planner();
   bool ready = planned[bits].size || prepare(&planned[bits], size);
   blimp_unlock(BLIMP_FFTW_LOCK);
   return ready ? &planned[bits] : NULL;
@@ -54,11 +62,11 @@ bool blimp_dft(double complex *data, size_t size, blimp_direction direction) {
   if (size == 0) return true;
   if (!room_for_fftw(size == blimp_power_of_two(size) ? size / 2 : 3 * size)) return false;
   int sign = direction == BLIMP_FORWARD ? FFTW_FORWARD : FFTW_BACKWARD;
-  blimp_lock(BLIMP_FFTW_LOCK);
+  lock_planner();
   fftw_plan once = fftw_plan_dft_1d((int)size, (void *)data, (void *)data, sign, FFTW_ESTIMATE);
   blimp_unlock(BLIMP_FFTW_LOCK);
   fftw_execute(once);
-  blimp_lock(BLIMP_FFTW_LOCK);
+  lock_planner();
   fftw_destroy_plan(once);
   blimp_unlock(BLIMP_FFTW_LOCK);
   return true;

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "core/copies.h"
+
 static atomic_size_t users;
 static _Atomic(gsl_error_handler_t *) theirs;
 static _Thread_local bool is_ours;
@@ -22,15 +24,32 @@ static void stand_in(void) {
   if (handler != pass_on) atomic_store(&theirs, handler);
 }
 
-void blimp_gsl_enter(void) {
+static void enter(void) {
   is_ours = true;
   atomic_fetch_add(&users, 1);
   stand_in();
 }
 
-void blimp_gsl_leave(void) {
+static void leave(void) {
   is_ours = false;
   if (atomic_fetch_sub(&users, 1) > 1) return;
   gsl_set_error_handler(atomic_load(&theirs));
   if (atomic_load(&users) > 0) stand_in(); /* another thread has just entered */
+}
+
+typedef struct {
+  void (*enter)(void), (*leave)(void);
+} handler_guard;
+
+static const handler_guard *shared_guard(void) {
+  static const handler_guard own = {enter, leave};
+  return blimp_share(BLIMP_SHARED_GSL_HANDLER, &own);
+}
+
+void blimp_gsl_enter(void) {
+  shared_guard()->enter();
+}
+
+void blimp_gsl_leave(void) {
+  shared_guard()->leave();
 }

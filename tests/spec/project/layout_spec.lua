@@ -34,7 +34,7 @@ local function headers_in(path)
   return set
 end
 
-local PUBLIC = headers_in("engine/public.txt")
+local PUBLIC, INTERNAL = headers_in("engine/public.txt"), headers_in("engine/internal.txt")
 
 local function forwards(file)
   return files.read(file):find("^/%* Forwards[^\n]*\n#include [^\n]*\n$") ~= nil
@@ -50,9 +50,9 @@ describe("dependencies", function()
     end
   end)
 
-  it("of the bindings are the engine's public headers", function()
+  it("of the bindings are the engine's public and internal headers", function()
     for file, header in each_include("bindings") do
-      local private = files.read("engine/" .. header) and not PUBLIC[header]
+      local private = files.read("engine/" .. header) and not (PUBLIC[header] or INTERNAL[header])
       assert.is_falsy(private, file .. " includes " .. header)
     end
   end)
@@ -90,6 +90,37 @@ describe("the public headers", function()
       local private = files.read("engine/" .. header) and not PUBLIC[header]
       local public = PUBLIC[file:match("^engine/(.*)")]
       assert.is_falsy(public and private, file .. " includes " .. header)
+    end
+  end)
+end)
+
+describe("the library's exported symbols #plain", function()
+  local function names(command)
+    local set = {}
+    for name in files.shell(command).out:gmatch("blimp_[%w_]+") do
+      set[name] = true
+    end
+    return set
+  end
+
+  local library = files.BUILD .. "/libblimp.so.1"
+
+  it("are those that are listed", function()
+    local exported = names("nm -D --defined-only " .. library)
+    local listed = names("cat engine/exported.txt")
+    for name in pairs(listed) do -- each machine has only its own kernels
+      if name:find("^blimp_avx") or name:find("^blimp_neon") then listed[name] = exported[name] end
+    end
+    listed.blimp_first_copy = true
+    assert.are.same(listed, exported)
+    assert.is_true(names("nm " .. library).blimp_failure_keep and not exported.blimp_failure_keep)
+  end)
+
+  it("include all that the public headers declare", function()
+    local listed = names("cat engine/exported.txt")
+    local defined = names(("nm -g --defined-only %s/engine/*/*.o"):format(files.BUILD))
+    for name in pairs(names("cd engine; grep -v '#' public.txt | xargs cat")) do
+      assert.is_true(listed[name] or not defined[name], name)
     end
   end)
 end)
