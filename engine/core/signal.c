@@ -17,9 +17,12 @@ blimp_range blimp_signal_bounds(const blimp_processor *signal) {
   return blimp_processor_bounds(signal, (blimp_range){0, 0});
 }
 
+/* Each use of a signal has a runner, so signals that share signals multiply. */
+enum { MOST_DEEP_SIGNALS = 4096 };
+
 typedef struct {
   const blimp_processor *whole;
-  size_t visited;
+  size_t visited, depth, deep_signals; /* `depth` counts only signals */
 } search;
 
 /* Each processor remembers the deepest level that it has been used at, so that a graph cannot grow
@@ -36,8 +39,16 @@ static bool visit(search *self, blimp_processor *node, size_t level) {
                          BLIMP_MAX_PARTS);
   for (const blimp_part *part = node->part_list; part; part = part->next)
     if (!visit(self, part->processor, level + 1)) return false;
-  for (size_t i = 0; i < node->parameter_count; i++)
-    if (node->settings[i].signal && !visit(self, node->settings[i].signal, level + 1)) return false;
+  self->depth++;
+  for (size_t i = 0; i < node->parameter_count; i++) {
+    if (!node->settings[i].signal) continue;
+    if (self->depth > 2 && ++self->deep_signals > MOST_DEEP_SIGNALS)
+      return blimp_fail_as(BLIMP_PAST_LIMIT,
+                           "it passes the limit of %d uses of signals that are three or more deep",
+                           MOST_DEEP_SIGNALS);
+    if (!visit(self, node->settings[i].signal, level + 1)) return false;
+  }
+  self->depth--;
   node->level = blimp_max(node->level, level);
   return true;
 }

@@ -7,6 +7,7 @@
 #include "core/limits.h"
 #include "core/locks.h"
 #include "core/numbers.h"
+#include "core/threads.h"
 
 enum { MOST_RATIO = 1024, RINGING = 160 /* samples, at the lower rate */, CHUNK = 1 << 15 };
 
@@ -23,7 +24,7 @@ blimp_resampler *blimp_resampler_create(blimp_arena *arena, double from, double 
   if (arena->failed) return NULL;
   soxr_error_t error = NULL;
   soxr_io_spec_t planar = soxr_io_spec(SOXR_FLOAT64_S, SOXR_FLOAT64_S);
-  soxr_quality_spec_t quality = soxr_quality_spec(SOXR_VHQ, SOXR_ROLLOFF_NONE);
+  soxr_quality_spec_t quality = soxr_quality_spec(SOXR_VHQ, SOXR_ROLLOFF_NONE | SOXR_HI_PREC_CLOCK);
   soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
   blimp_lock(BLIMP_SOXR_LOCK); /* the first sets up tables that all share */
   soxr_t resampler =
@@ -50,7 +51,8 @@ static bool convert_channel(const blimp_buffer *from, blimp_buffer *to, size_t c
     size_t taken = blimp_min(from->frames - used, CHUNK),
            given = blimp_min(to->frames - made, CHUNK);
     bool draining = taken == 0;
-    ok = blimp_resampler_run(resampler, draining ? NULL : &in, &taken, &out, &given);
+    ok = blimp_keep_going() &&
+         blimp_resampler_run(resampler, draining ? NULL : &in, &taken, &out, &given);
     if (draining && given == 0) break;
     used += taken;
     made += given;

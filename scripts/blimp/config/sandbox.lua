@@ -8,6 +8,7 @@ local sandbox = {}
 
 local LUA_MEGABYTES, ENGINE_MEGABYTES = 128, 768
 local MOST_STEPS = 1e9 -- of one call into Lua's own library, which no clock can interrupt
+local STEPS_PER_ITEM = 10.0 -- of a table
 
 local BASICS = "assert error ipairs next pairs select tonumber tostring type _VERSION"
 
@@ -71,6 +72,44 @@ end
 
 local BOUNDED_STRINGS = bounded_strings()
 
+---@param list any
+---@return integer the length that Lua finds, which a few scattered keys can make vast
+local function length(list)
+  return type(list) == "table" and #list or 0
+end
+
+---@param list any
+---@param place any
+---@return number
+local function shifting_steps(list, place)
+  return STEPS_PER_ITEM * (length(list) - (tonumber(place) or math.huge))
+end
+
+---Each comparison is made in Lua, where the clock is watched.
+---@param list any
+---@param before any
+local function sort_in_lua(list, before)
+  if before ~= nil and type(before) ~= "function" then return table.sort(list, before) end
+  local ok, problem, code = errors.try(table.sort, list, function(a, b)
+    if before then return before(a, b) end
+    return a < b
+  end)
+  if ok then return end
+  local own_words = string.match(tostring(problem), "^%[blimp%]/.-:%d+: (.*)")
+  core.raise(own_words and core.user_position() .. own_words or problem, code)
+end
+
+local BOUNDED_TABLES = {
+  move = bounded(table.move, function(_, first, last)
+    return STEPS_PER_ITEM * (tonumber(last) or 0) - STEPS_PER_ITEM * (tonumber(first) or 0)
+  end),
+  insert = bounded(table.insert, function(list, place, ...)
+    return select("#", ...) > 0 and shifting_steps(list, place) or 0
+  end),
+  remove = bounded(table.remove, shifting_steps),
+  sort = core.wrap(sort_in_lua),
+}
+
 ---Calls a function with the given methods on strings.
 ---@param methods table
 ---@param action function
@@ -113,12 +152,9 @@ end
 local function environment()
   local env = copy(_G, BASICS)
   env.math, env.table, env.string = copy(math), copy(table), copy(BOUNDED_STRINGS)
-  env.table.move = bounded(
-    table.move,
-    function(_, first, last)
-      return 10.0 * (tonumber(last) or 0) - 10.0 * (tonumber(first) or 0)
-    end
-  )
+  for name, guarded in pairs(BOUNDED_TABLES) do
+    env.table[name] = guarded
+  end
   env.blimp = setmetatable(constructors(), {
     __index = function(_, name)
       if name == "rate" then return blimp.rate end

@@ -51,6 +51,12 @@ describe("a Lua configuration", function()
     refused("while true do blimp.gain {} end", "time limit")
     refused("return (('a'):rep(50)):find(('a*'):rep(50) .. 'b')", "time limit")
     refused("return table.move({}, 1, 1 << 60, 2)", "time limit")
+    local vast = "local t = {} for k = 50, 0, -1 do t[1 << k] = 1 end assert(#t == 1 << 50) "
+    refused(vast .. "table.remove(t, 1)", "time limit")
+    refused(vast .. "table.insert(t, 1, 1)", "time limit")
+    refused("table.sort {1, {}}", "c.lua:1: attempt to compare")
+    local long = "local s, t = ('x'):rep(1e7), {} local u = s .. 'x' "
+    refused(long .. "for i = 1, 1e4, 2 do t[i], t[i + 1] = s, u end table.sort(t)", "time limit")
     refused("return string.rep('', 1 << 60)", "time limit")
     refused("return ('x'):rep(1 << 30)", "c.lua", "memory limit")
     refused("local s = 'x' while true do s = s .. s end", "c.lua", "limit")
