@@ -12,6 +12,7 @@
 #include "filter/prototype.h"
 #include "io/reader.h"
 #include "live/stream.h"
+#include "lua/entry.h"
 #include "lua/object.h"
 #include "lua/options.h"
 #include "lua/processor_type.h"

@@ -90,7 +90,7 @@ static void add_function(lua_State *L, const registry_entry *entry) {
     return;
   }
   lua_pushlightuserdata(L, (void *)entry);
-  lua_pushcclosure(L, call_in_library, 1);
+  push_entry(L, call_in_library);
   lua_setfield(L, -2, entry->name);
 }
 

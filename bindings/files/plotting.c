@@ -9,22 +9,45 @@
 
 #include "bindings.h"
 #include "core/numbers.h"
+#include "core/threads.h"
+
+/* A host may ignore SIGCHLD, or reap every child itself, and then the status is lost. So gnuplot
+ * says this once the script has run, which it does not after an error. */
+#define FINISHED "blimp: finished"
+
+static bool await_end(pid_t child) {
+  bool goes_on = true;
+  for (pid_t ended;
+       (ended = waitpid(child, NULL, WNOHANG)) == 0 || (ended < 0 && errno == EINTR);) {
+    goes_on = goes_on && blimp_keep_going();
+    if (!goes_on) kill(child, SIGKILL);
+    blimp_sleep(0.001);
+  }
+  return goes_on;
+}
+
+static bool has_finished(FILE *messages) {
+  char last[sizeof FINISHED];
+  off_t end = lseek(fileno(messages), 0, SEEK_END) - (off_t)sizeof last;
+  return pread(fileno(messages), last, sizeof last, end) == sizeof last &&
+         memcmp(last, FINISHED "\n", sizeof last) == 0;
+}
 
 /* Without a shell, and without the user's initialisation files. Returns an errno. */
-static int spawn_gnuplot(FILE *const streams[3], int *status) {
+static int spawn_gnuplot(FILE *const streams[3], pid_t *child) {
   /* gnuplot reads its standard input a byte at a time, but the same file by name in blocks. */
-  char *script = access("/proc/self/fd", X_OK) == 0 ? "/proc/self/fd/0" : NULL;
+  char *script = access("/proc/self/fd", X_OK) == 0 ? "/proc/self/fd/0" : "-";
   posix_spawn_file_actions_t actions;
   int code = posix_spawn_file_actions_init(&actions);
   if (code) return code;
   for (int i = 0; !code && i < 3; i++)
     code = posix_spawn_file_actions_adddup2(&actions, fileno(streams[i]), i);
-  pid_t child = 0;
+  char ending[] = "unset output; printerr '" FINISHED "'";
   if (!code)
-    code = posix_spawnp(&child, "gnuplot", &actions, NULL,
-                        (char *[]){"gnuplot", "--default-settings", script, NULL}, environ);
+    code = posix_spawnp(child, "gnuplot", &actions, NULL,
+                        (char *[]){"gnuplot", "--default-settings", script, "-e", ending, NULL},
+                        environ);
   posix_spawn_file_actions_destroy(&actions);
-  while (!code && waitpid(child, status, 0) < 0 && errno == EINTR) kill(child, SIGKILL);
   return code;
 }
 
@@ -37,10 +60,12 @@ static int run_gnuplot(lua_State *L) {
     if (!stream->closef) raise_error(L, "the file is closed");
     streams[i] = stream->f;
   }
-  int status = 1, code = spawn_gnuplot(streams, &status);
+  pid_t child = 0;
+  int code = spawn_gnuplot(streams, &child);
   if (code == ENOENT) return 0;
   if (code) raise_error(L, "cannot run gnuplot: %s", strerror(code));
-  lua_pushboolean(L, status == 0);
+  check_engine(L, await_end(child));
+  lua_pushboolean(L, has_finished(streams[2]));
   return 1;
 }
 

@@ -124,11 +124,3 @@ void check_engine(lua_State *L, bool ok) {
   blimp_failure_keep(&failure);
   raise_placed(L, failure.code, failure.message);
 }
-
-void register_functions(lua_State *L, const char *prefix, const luaL_Reg *functions) {
-  for (; functions->name; functions++) {
-    lua_pushfstring(L, "%s%s", prefix ? prefix : "", prefix ? functions->name : "");
-    lua_pushcclosure(L, functions->func, 1);
-    lua_setfield(L, -2, functions->name);
-  }
-}

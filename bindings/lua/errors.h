@@ -35,8 +35,4 @@ void place_warnings(lua_State *L);
 /* The same for this thread, which is about to use a state that another may have made. */
 void place_warnings_in(lua_State *L);
 
-/* Adds functions to the table on top, each knowing its name, `prefix` included, for its errors.
- * Without a prefix they go unnamed. */
-void register_functions(lua_State *L, const char *prefix, const luaL_Reg *functions);
-
 #endif

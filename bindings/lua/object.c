@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/memory.h"
+#include "lua/entry.h"
 #include "lua/values.h"
 
 enum { COLLECTION_STEP = 64 << 20 };

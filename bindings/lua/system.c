@@ -31,7 +31,7 @@ static int call_wrapped(lua_State *L) {
 /* A Lua function as a C one. `return f()` forgets the caller's line unless f is in C. */
 static int wrap(lua_State *L) {
   lua_settop(L, check_function(L, 1, "function"));
-  lua_pushcclosure(L, call_wrapped, 1);
+  push_entry(L, call_wrapped);
   return 1;
 }
 

@@ -47,6 +47,7 @@ static void catch_signals(void) {
       sigaction(stopping[i], &(struct sigaction){.sa_handler = on_signal}, NULL);
   }
   sigaction(SIGALRM, &(struct sigaction){.sa_handler = die_of_signal}, NULL);
+  signal(SIGCHLD, SIG_DFL); /* if it was left ignored, a job's status would be lost */
   signal(SIGXFSZ, SIG_IGN); /* so that a file-size limit is an error like a full disk */
 }
 

@@ -37,7 +37,6 @@ static bool no_signal_stops(void *context) {
 static int run_unlocked(lua_State *L, request *self, int arguments) {
   blimp_watcher watcher = blimp_set_watcher((blimp_watcher){no_signal_stops, &self->call});
   blimp_warning_sink sink = blimp_divert_warnings((blimp_warning_sink){keep_warning, self});
-  place_warnings_in(L);
   PyThreadState *thread = PyEval_SaveThread();
   int status = lua_pcall(L, arguments, LUA_MULTRET, 0);
   PyEval_RestoreThread(thread);

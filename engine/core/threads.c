@@ -70,6 +70,15 @@ static void *help(void *jobs) {
   return NULL;
 }
 
+/* Only the calling thread has the watcher, which may cancel the helpers' work. */
+static void await_helper(pthread_t thread) {
+  for (struct timespec until; clock_gettime(CLOCK_REALTIME, &until) == 0; blimp_keep_going()) {
+    long later = until.tv_nsec + 50000000;
+    until = (struct timespec){until.tv_sec + later / 1000000000, later % 1000000000};
+    if (pthread_timedjoin_np(thread, NULL, &until) == 0) return;
+  }
+}
+
 bool blimp_parallel_for(size_t count, size_t workers, bool (*job)(void *, size_t, size_t),
                         void *context) {
   shared_jobs jobs = {
@@ -79,7 +88,7 @@ bool blimp_parallel_for(size_t count, size_t workers, bool (*job)(void *, size_t
   /* A thread that does not start only makes the rest slower. */
   while (started + 1 < wanted && blimp_thread_start(&threads[started], help, &jobs)) started++;
   take_jobs(&jobs);
-  while (started) pthread_join(threads[--started], NULL);
+  while (started) await_helper(threads[--started]);
   return !atomic_load(&jobs.failed) || blimp_fail_with(&jobs.failure);
 }
 

@@ -259,7 +259,7 @@ bool blimp_early_add(blimp_early *self, const blimp_scene_source *source,
       add_at_ears(self, &designer, space, source, receiver, &images[i]);
     else
       add_in_the_open(self, source, receiver, &images[i]);
-    ok = ok && (i % 16 != 0 || blimp_keep_going());
+    ok = ok && blimp_keep_going();
   }
   blimp_arena_free(&scratch);
   return ok;

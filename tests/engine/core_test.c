@@ -1,6 +1,8 @@
 #include <float.h>
 #include <sndfile.h>
+#include <stdatomic.h>
 
+#include "core/threads.h"
 #include "filter/filter.h"
 #include "io/sound_format.h"
 #include "support/testing.h"
@@ -49,9 +51,41 @@ static void non_finite_samples_are_found_anywhere(void **state) {
   }
 }
 
+static pthread_t caller;
+
+/* The calling thread's share ends once the helper has begun; the helper's, after 5 s. */
+static bool wait_for_cancelling(void *helper_began, size_t index, size_t worker) {
+  (void)index, (void)worker;
+  bool is_helper = !pthread_equal(pthread_self(), caller);
+  if (is_helper) atomic_store((atomic_bool *)helper_began, true);
+  for (int step = 0; step < 5000 && (is_helper || !atomic_load((atomic_bool *)helper_began));
+       step++) {
+    if (is_helper && !blimp_keep_going()) return false;
+    blimp_sleep(0.001);
+  }
+  return true;
+}
+
+static bool never(void *context) {
+  (void)context;
+  return false;
+}
+
+static void a_watcher_stops_a_helper_that_outlasts_the_calling_thread(void **state) {
+  (void)state;
+  caller = pthread_self();
+  blimp_watcher usual = blimp_set_watcher((blimp_watcher){never, NULL});
+  bool finished = blimp_parallel_for(2, 2, wait_for_cancelling, &(atomic_bool){false});
+  blimp_set_watcher(usual);
+  assert_false(finished);
+  assert_int_equal(blimp_error_code(), BLIMP_INTERRUPTED);
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(denormals_are_flushed_only_while_running),
-                                     cmocka_unit_test(non_finite_samples_are_found_anywhere),
-                                     cmocka_unit_test(a_wav_past_4_gib_becomes_rf64)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_watcher_stops_a_helper_that_outlasts_the_calling_thread),
+      cmocka_unit_test(denormals_are_flushed_only_while_running),
+      cmocka_unit_test(non_finite_samples_are_found_anywhere),
+      cmocka_unit_test(a_wav_past_4_gib_becomes_rf64)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

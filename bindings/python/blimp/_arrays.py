@@ -37,13 +37,21 @@ class Buffer(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __getitem__(self, key: Any) -> Any:
         part = super().__getitem__(key)
-        frames = key[0] if type(key) is tuple and key else key
+        frames = _index_of_frames(key, self.ndim)
         if type(frames) is slice and frames.step not in (None, 1, -1) and isinstance(part, Buffer):
             part._rate = None
         return part
 
     def __reduce__(self) -> Any:
         return _with_rate, (np.asarray(self), self._rate)
+
+
+def _index_of_frames(key: Any, axes: int) -> Any:
+    """The part of an index that falls on the first axis."""
+    parts = [part for part in (key if type(key) is tuple else (key,)) if part is not None]
+    if parts and parts[0] is Ellipsis and len(parts) > axes:
+        return parts[1]
+    return parts[0] if parts else None
 
 
 def _with_rate(array: NDArray[Any], rate: float | None) -> Buffer:
@@ -64,7 +72,19 @@ def from_samples(samples: Samples) -> Buffer:
     return buffer
 
 
+def check_unmasked(array: object, name: str) -> None:
+    """Without importing numpy.ma, which is slow."""
+    if np.any(getattr(array, "_mask", False)):
+        raise Error(f"'{name}' has masked values: say what they are, as by x.filled(0)")
+
+
+def check_writable(array: NDArray[Any], name: str) -> None:
+    if not array.flags.writeable:
+        raise Error(f"{name}() changes its array, but this one is read-only: use a copy()")
+
+
 def _check(array: NDArray[Any], name: str, channels: int | None) -> None:
+    check_unmasked(array, name)
     if array.dtype.kind in "iub":
         full = 2 ** (8 * array.dtype.itemsize - 1)
         advice = f"x / {full}" if array.dtype.kind == "i" and full < 2**32 else "x / full_scale"

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ._api import FUNCTIONS, KEYWORDS, METHODS, TAKE_RATE_FROM_BUFFER
-from ._arrays import Buffer, from_samples, to_samples
+from ._arrays import Buffer, check_unmasked, check_writable, from_samples, to_samples
 from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, results
 from ._calls import default_is_chosen, default_rate, doubt_of_guess
 from ._native import Error
@@ -51,6 +51,7 @@ def _buffer_of(options: Any) -> Buffer | None:
     if not (isinstance(options, dict) and hasattr(options.get("data"), "__array__")):
         return None
     data = options["data"]
+    check_unmasked(data, "data")
     stand_in = call(None, "buffer", [{**options, "data": []}])[0]
     rate = stand_in._rate if "rate" in options else getattr(data, "_rate", None)
     if not rate and not default_is_chosen():
@@ -94,6 +95,7 @@ def _method(owner: str, name: str, entry: Entry) -> Callable[..., Any]:
         values = _arrange(entry, given, named) if named else given
         if name != "add" or not values or not isinstance(values[0], np.ndarray):
             return results(call(self, name, values, entry[0]), self)
+        check_writable(values[0], name)
         changed = from_samples(to_samples(values[0], "buffer", default_rate()))
         call(self, name, [changed, *values[1:]], entry[0])
         values[0][...] = changed.reshape(values[0].shape)
@@ -103,6 +105,8 @@ def _method(owner: str, name: str, entry: Entry) -> Callable[..., Any]:
 
 def _buffer_method(name: str, entry: Entry) -> Callable[..., Any]:
     def method(self: Buffer, *given: Any, **named: Any) -> Any:
+        if name in _IN_PLACE:
+            check_writable(self, name)
         samples = to_samples(self, "self", default_rate(), self.shape[-1] if self.ndim else None)
         found = call(samples, name, _arrange(entry, given, named) if named else given, entry[0])
         if name in _IN_PLACE and samples is not self._samples:

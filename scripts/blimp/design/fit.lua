@@ -289,7 +289,7 @@ function fitting.fit(given)
       onset = fitted.onset,
       saving = ir:frames() / numbers,
       truncation = truncation(ir, numbers),
-      write = write,
+      write = core.wrap(write),
     },
     __tostring = function(fit) return fit_text.configuration {fit} end,
   })

@@ -1,5 +1,6 @@
 -- blimp.experiment: a script's parameters, figures and claims.
 local blimp = require "blimp"
+local core = require "blimp.core"
 local errors = require "blimp.support.errors"
 local options = require "blimp.support.options"
 
@@ -149,6 +150,11 @@ function experiments.convert(name, text, default)
     errors.fail("the parameter '%s' must be a %s, not %s", name, type(default), errors.quote(text))
   end
   return value
+end
+
+-- Through C, so that their numbers have points in a host's locale too.
+for _, name in ipairs {"plot", "claim", "finish"} do
+  Experiment[name] = core.wrap(Experiment[name])
 end
 
 ---@param given table

@@ -15,7 +15,7 @@ end
 function json.encode(value)
   if type(value) == "string" then return quote(value) end
   if type(value) == "number" then
-    return value - value == 0 and ("%.14g"):format(value) or "null"
+    return value - value == 0 and ("%.14g"):format(value):gsub(",", ".") or "null"
   end
   if type(value) ~= "table" then return value == nil and "null" or tostring(value) end
   local items = {}
