@@ -64,6 +64,7 @@ static bool is_uncompressed(int format) {
 static blimp_view chunked_view(blimp_bytes *bytes, blimp_sample_span span, int64_t end) {
   return (blimp_view){.bytes = bytes,
                       .end = end,
+                      .feigns_length = blimp_bytes_match(bytes, 0, "RIFF"), /* it may hold an MP3 */
                       .rf64_header = blimp_bytes_match(bytes, 0, "RF64") ? span.header : 0};
 }
 
@@ -75,7 +76,7 @@ static bool open_endless(blimp_decoder *self, blimp_bytes *bytes, blimp_sample_s
   if (!self->header || !is_uncompressed(self->info.format)) {
     blimp_decoder_close(self);
     bool ok = open_whole(self, chunked_view(bytes, span, bytes->size));
-    self->exact = !bytes->stream;
+    self->exact = self->exact && !bytes->stream;
     return ok;
   }
   bool swapped = sf_command(self->header, SFC_RAW_DATA_NEEDS_ENDSWAP, NULL, 0);
@@ -124,7 +125,9 @@ static bool open_other(blimp_decoder *self, blimp_bytes *bytes, int64_t first) {
   bool may_be_mpeg =
       blimp_bytes_match(bytes, first, "ID3") || blimp_bytes_match(bytes, first, "\xFF");
   view.hides_length = view.hides_length || may_be_mpeg;
-  if (!open_whole(self, view)) return false;
+  /* libsndfile 1.2.2 refuses an MP3 whose length is neither said nor to be guessed. */
+  blimp_view feigned = {.bytes = bytes, .first = first, .end = bytes->size, .feigns_length = true};
+  if (!open_whole(self, view) && !(may_be_mpeg && open_whole(self, feigned))) return false;
   self->exact = self->exact && !is_mpeg(self);
   return true;
 }

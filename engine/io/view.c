@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { PAGE_HEADER = 27, PAGE_FLAGS = 5, FIRST_PAGE = 2, LAST_PAGE = 4 };
+enum { PAGE_HEADER = 27, PAGE_FLAGS = 5, FIRST_PAGE = 2, LAST_PAGE = 4, ID3V1_SIZE = 128 };
 
 /* The length of the Ogg page at `offset`; 0 if there is none, or it is cut short. */
 static int64_t measure_page(blimp_bytes *bytes, int64_t offset, unsigned *flags) {
@@ -56,9 +56,10 @@ static sf_count_t io_seek(sf_count_t offset, int whence, void *view) {
   blimp_view *self = view;
   if (self->hides_length && (whence == SEEK_END || offset > BLIMP_ENDLESS / 2)) return -1;
   if (offset < -BLIMP_ENDLESS || offset > BLIMP_ENDLESS) offset = BLIMP_ENDLESS;
-  int64_t from = whence == SEEK_SET   ? 0
-                 : whence == SEEK_CUR ? self->position
-                                      : self->end - self->first;
+  int64_t from = whence == SEEK_SET    ? 0
+                 : whence == SEEK_CUR  ? self->position
+                 : self->feigns_length ? BLIMP_ENDLESS
+                                       : self->end - self->first;
   if (from + offset < 0 || from + offset > 2 * BLIMP_ENDLESS) return -1;
   return self->position = from + offset;
 }
@@ -79,6 +80,11 @@ static void show_padding(blimp_view *self, int64_t offset, unsigned char *to, in
 
 static sf_count_t io_read(void *to, sf_count_t count, void *view) {
   blimp_view *self = view;
+  if (self->feigns_length && self->position == BLIMP_ENDLESS - ID3V1_SIZE) {
+    memset(to, 0, (size_t)count);
+    self->position += count;
+    return count;
+  }
   int64_t offset = self->first + self->position, end = offset + count;
   blimp_view_scan(self, end);
   unsigned char ahead;

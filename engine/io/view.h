@@ -20,6 +20,7 @@ typedef struct {
   /* Of RF64, whose chunks of odd size are shown with their padding: libsndfile does not skip it. */
   int64_t rf64_header; /* the bytes before the samples; 0 for any other format */
   int64_t last_chunk;  /* the offset of the chunk that was last read from */
+  bool feigns_length;  /* an MP3's decoder finds an end with no tag, further off than any sound */
 } blimp_view;
 
 /* NULL on failure, which sf_error(NULL) explains. The view must outlive the result. */

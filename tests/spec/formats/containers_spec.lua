@@ -99,6 +99,23 @@ describe("sound from other programs", function()
     check.near(480000 + 1200, blimp.read(folder .. "a.mp3"):frames(), 1200)
   end)
 
+  it("is as long as ffmpeg finds such an MP3: tagged, joined, in a WAV, or piped", function()
+    local folder, names = tones(2), "bare.mp3 tagged.mp3 joined.mp3 held.wav endless.wav"
+    local result = files.shell(([[cd %s; set -e
+      ffmpeg -v error -i in.wav -write_xing 0 -id3v2_version 0 bare.mp3 -c:a mp3 held.wav \
+        -write_xing 0 -write_id3v1 1 -metadata title=a tagged.mp3 -c:a mp3 -f wav - >endless.wav
+      cat bare.mp3 bare.mp3 >joined.mp3
+      for name in %s; do cat $name | blimp apply same.lua - $name.wav 2>>said; done
+      ffmpeg -v error -i bare.mp3 decoded.wav]]):format(folder, names))
+    assert.are.equal(0, result.status, result.err)
+    assert.are.equal("", files.read(folder .. "said"))
+    for name in names:gmatch("%S+") do
+      local wanted = blimp.read(folder .. "decoded.wav"):frames() * (name:find("joined") and 2 or 1)
+      assert.are.equal(wanted, blimp.read(folder .. name):frames(), name)
+      assert.are.equal(wanted, blimp.read(folder .. name .. ".wav"):frames(), name)
+    end
+  end)
+
   it("is whole from files that were joined, unless they differ", function()
     local folder = tones(2)
     run(
