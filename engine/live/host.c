@@ -39,6 +39,11 @@ static void park(int number) {
 
 static void *serve(void *unused) {
   is_host_thread = true;
+  /* From glibc 2.41, abort() passes over the handler in a thread that blocks its signal. */
+  sigset_t abort_only;
+  sigemptyset(&abort_only);
+  sigaddset(&abort_only, SIGABRT);
+  pthread_sigmask(SIG_UNBLOCK, &abort_only, NULL);
   pthread_mutex_lock(&lock);
   for (;;) {
     while (!host.job) pthread_cond_wait(&changed, &lock);
