@@ -14,6 +14,11 @@
 /* A Bluetooth device takes seconds to wake. */
 enum { WAKING_MILLISECONDS = 6000, DRAINING_MILLISECONDS = 500, DRAINING_CYCLES = 3 };
 
+/* PW_STREAM_FLAG_ASYNC, which versions before 0.3.73 neither have nor need. The input's buffer is
+ * kept past its own callback; without this there is no second one, and every other cycle is lost.
+ */
+enum { KEEPS_BUFFERS = 1 << 10 };
+
 /* A stream's channels are linked one by one, so its first cycles may not all be heard. */
 static const double SETTLING_SECONDS = 0.05;
 
@@ -151,6 +156,8 @@ static void tie(struct pw_properties *properties, const blimp_device_info *devic
   blimp_pw.properties_setf(properties, PW_KEY_TARGET_OBJECT, "%.*s",
                            (int)strlen(device->node) - suffix, device->node);
   blimp_pw.properties_set(properties, PW_KEY_NODE_DONT_RECONNECT, "true");
+  /* Without this, WirePlumber 0.5 leaves it running with no device. */
+  blimp_pw.properties_set(properties, "node.dont-fallback", "true");
   if (suffix) blimp_pw.properties_set(properties, PW_KEY_STREAM_CAPTURE_SINK, "true");
 }
 
@@ -226,8 +233,8 @@ static bool start_capture(pipewire_stream *self, const blimp_node *node) {
   self->capture = blimp_pw.stream_new(self->server.core, "blimp", properties);
   if (!self->capture) return false;
   blimp_pw.stream_add_listener(self->capture, &self->capture_listener, &events, self);
-  return connect_stream(self->capture, PW_DIRECTION_INPUT, 0, request->rate, request->inputs,
-                        node ? node->positions : usual);
+  return connect_stream(self->capture, PW_DIRECTION_INPUT, KEEPS_BUFFERS, request->rate,
+                        request->inputs, node ? node->positions : usual);
 }
 
 static bool start_streams(pipewire_stream *self, blimp_graph *graph) {
