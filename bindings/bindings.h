@@ -67,6 +67,10 @@ void close_reader(object *reader);
 /* An impulse response: a buffer, or one that is read from a path or open file and pushed. */
 blimp_buffer *check_response(lua_State *L, int index, const char *what);
 
+/* tags.c: those of the reader at `index`, for its result through the chain; NULL if it has none.
+ * Pushes what holds them, which must outlast the writer. */
+const blimp_tags *push_tags(lua_State *L, int index, blimp_processor *chain, bool aligned);
+
 /* parameters.c */
 #define UNSET ((blimp_setting){.value = NAN})
 

@@ -28,42 +28,10 @@ static int push_report(lua_State *L, const blimp_render_result *result, double r
   return 1;
 }
 
-static blimp_text text_at(lua_State *L, int index) {
-  blimp_text text;
-  text.bytes = luaL_checklstring(L, index, &text.size);
-  return text;
-}
-
-/* The list keeps its strings alive. Pushes the result. */
-static const blimp_text *texts_of(lua_State *L, int list, size_t *count) {
-  *count = lua_rawlen(L, list);
-  blimp_text *texts = push_scratch(L, *count, sizeof *texts);
-  for (size_t i = 0; i < *count; i++) {
-    lua_rawgeti(L, list, (lua_Integer)i + 1);
-    texts[i] = text_at(L, -1);
-    lua_pop(L, 1);
-  }
-  return texts;
-}
-
-/* Of the reader at `index`; NULL if it has none. Pushes what holds them. */
-static const blimp_tags *push_tags(lua_State *L, int index, blimp_tags *tags) {
-  luaL_checkstack(L, 8, NULL);
-  lua_pushvalue(L, index);
-  call_library(L, "blimp.formats.tags.read", "of_sound", 1, 3);
-  int comments = lua_gettop(L) - 2;
-  if (lua_isnil(L, comments)) return NULL;
-  tags->id3 = text_at(L, comments + 2);
-  tags->comments = texts_of(L, comments, &tags->comment_count);
-  tags->pictures = texts_of(L, comments + 1, &tags->picture_count);
-  return tags;
-}
-
 static int render(lua_State *L, bool measures_only) {
   blimp_render_options options = {
       .align = true, .tail = true, .progress = progress, .measures_only = measures_only};
   bool keeps_tags = true;
-  blimp_tags tags;
   observers watching = {.control.L = L, .bar = progress_begin()};
   int input = 0, chain = 0, format = BLIMP_DEFAULT_FORMAT;
   double seconds = NAN;
@@ -84,9 +52,11 @@ static int render(lua_State *L, bool measures_only) {
     raise_error(L, "'format' or 'dither' needs an 'output' file");
   if (check_function(L, watching.control.function, "control")) options.control = control;
   object *reader = input ? push_reader(L, input, "input") : NULL;
-  if (reader && options.output && keeps_tags) options.tags = push_tags(L, lua_gettop(L), &tags);
-  object *buffer = new_object(L, &buffer_type);
   options.chain = check_processor(L, chain, "chain");
+  if (reader && options.output && keeps_tags)
+    options.tags = push_tags(L, lua_gettop(L), options.chain, options.align);
+  object *buffer = new_object(L, &buffer_type);
+  options.chain = check_processor(L, chain, "chain"); /* a finaliser may have closed it */
   convert_for(L, options.chain, reader);
   double rate = options.chain->rate;
   options.input = reader ? reader->resource : NULL;

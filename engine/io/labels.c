@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "core/failure.h"
+#include "io/packing.h"
 #include "io/speakers.h"
 
 const blimp_plain_tag blimp_plain_tags[] = {{"TITLE", SF_STR_TITLE},
@@ -33,16 +34,6 @@ bool blimp_set_plain_tags(SNDFILE *file, const blimp_tags *tags) {
       break;
     }
   return set == tags->comment_count && tags->picture_count == 0;
-}
-
-static unsigned char *put(unsigned char *at, uint64_t value, size_t width, bool big_endian) {
-  for (size_t i = 0; i < width; i++)
-    at[big_endian ? width - 1 - i : i] = (unsigned char)(value >> 8 * i);
-  return at + width;
-}
-
-static unsigned char *put_bytes(unsigned char *at, const void *bytes, size_t size) {
-  return (unsigned char *)memcpy(at, bytes, size) + size;
 }
 
 static unsigned char *put_counted(unsigned char *at, blimp_text text) {
@@ -79,38 +70,6 @@ blimp_text blimp_flac_blocks(blimp_arena *arena, const blimp_sound_info *info) {
   return (blimp_text){(const char *)blocks, (size_t)(at - blocks)};
 }
 
-/* Offsets in the chunk "fmt ", from its name. */
-enum { FORMAT_TAG = 8, BITS = 22, EXTENSION = 24, MASK = 28, GUID = 32, EXTENSIBLE_SIZE = 48 };
-
-void blimp_label_wav(unsigned char *header, size_t size, const blimp_sound_info *info) {
-  static const char plain[] = "\x00\x00\x10\x00\x80\x00\x00\xAA\x00\x38\x9B\x71",
-                    ambisonic[] = "\x21\x07\xD3\x11\x86\x44\xC8\xC1\xCA\x00\x00\x00";
-  unsigned char *format = memmem(header, size, "fmt ", 4);
-  if (!format || format + EXTENSIBLE_SIZE > header + size ||
-      memcmp(format + FORMAT_TAG, "\xFE\xFF", 2) != 0)
-    return;
-  if (info->channels > 2 || info->b_format) put(format + MASK, info->speakers, 4, false);
-  put_bytes(format + GUID + 4, info->b_format ? ambisonic : plain, 12);
-}
-
-size_t blimp_labelled_stream_header(const blimp_sound_info *info, unsigned char *header) {
-  enum { RIFF_SIZE = 4, FORMAT = 12, DATA_HEADER = 8 };
-  size_t size = blimp_stream_header(info, header);
-  if (info->channels <= 2 || !(info->speakers || info->b_format)) return size;
-  unsigned char *format = header + FORMAT, *data = format + EXTENSIBLE_SIZE,
-                samples = format[FORMAT_TAG];
-  memmove(data, header + size - DATA_HEADER, DATA_HEADER);
-  uint64_t length = 0;
-  for (size_t i = 4; i-- > 0;) length = length << 8 | data[4 + i];
-  if (length != UINT32_MAX)
-    put(header + RIFF_SIZE, length + BLIMP_LABELLED_HEADER_SIZE - 8, 4, false);
-  put(put(format + 4, EXTENSIBLE_SIZE - 8, 4, false), 0xFFFE, 2, false);
-  put(put(format + EXTENSION, EXTENSIBLE_SIZE - EXTENSION - 2, 2, false), format[BITS], 2, false);
-  put(format + GUID, samples, 4, false);
-  blimp_label_wav(header, BLIMP_LABELLED_HEADER_SIZE, info);
-  return BLIMP_LABELLED_HEADER_SIZE;
-}
-
 static bool write_at(int descriptor, const void *bytes, size_t count, off_t offset) {
   errno = ENOSPC; /* what a short write means */
   return pwrite(descriptor, bytes, count, offset) == (ssize_t)count;
@@ -131,4 +90,25 @@ bool blimp_append_id3(int descriptor, blimp_text id3) {
   return ftruncate(descriptor, total) == 0 && write_at(descriptor, chunk, sizeof chunk, end) &&
          write_at(descriptor, id3.bytes, id3.size, end + 8) &&
          write_at(descriptor, size, wide ? 8 : 4, wide ? 20 : 4);
+}
+
+static bool takes_id3(int container) {
+  return container == SF_FORMAT_WAV || container == SF_FORMAT_WAVEX ||
+         container == SF_FORMAT_RF64 || container == SF_FORMAT_AIFF;
+}
+
+blimp_text blimp_tags_begin(blimp_arena *arena, SNDFILE *file, int container,
+                            const blimp_sound_info *info, const char *name) {
+  if (container == SF_FORMAT_FLAC) return blimp_flac_blocks(arena, info);
+  if (info->tags && container != SF_FORMAT_RAW && !blimp_set_plain_tags(file, info->tags) &&
+      !takes_id3(container))
+    blimp_warn("'%s' keeps only the common tags, and no picture; FLAC, WAV and AIFF keep all",
+               name);
+  return (blimp_text){0};
+}
+
+bool blimp_tags_finish(blimp_output *output, int container, const blimp_sound_info *info) {
+  const blimp_tags *tags = info->tags;
+  return !tags || !tags->id3.size || !takes_id3(container) ||
+         blimp_append_id3(output->descriptor, tags->id3) || blimp_output_fail(output, errno);
 }

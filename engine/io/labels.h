@@ -5,6 +5,7 @@
 #include <sndfile.h>
 
 #include "core/memory.h"
+#include "io/output.h"
 #include "io/sound_format.h"
 
 typedef struct {
@@ -21,15 +22,15 @@ bool blimp_set_plain_tags(SNDFILE *file, const blimp_tags *tags);
 /* The metadata blocks that follow FLAC's first. Failure shows in the arena. */
 blimp_text blimp_flac_blocks(blimp_arena *arena, const blimp_sound_info *info);
 
-/* Puts the speakers into a WAV's or RF64's header, where libsndfile has guessed them. */
-void blimp_label_wav(unsigned char *header, size_t size, const blimp_sound_info *info);
-
 /* Adds an ID3 chunk to a finished WAV, RF64 or AIFF. False, with errno, on failure. */
 bool blimp_append_id3(int descriptor, blimp_text id3);
 
-enum { BLIMP_LABELLED_HEADER_SIZE = 68 };
+/* Before the samples. It gives FLAC's blocks, and nothing for the others. Failure shows in the
+ * arena. */
+blimp_text blimp_tags_begin(blimp_arena *arena, SNDFILE *file, int container,
+                            const blimp_sound_info *info, const char *name);
 
-/* As blimp_stream_header, but with the speakers. */
-size_t blimp_labelled_stream_header(const blimp_sound_info *info, unsigned char *header);
+/* Once libsndfile has closed the file, and before it is put in place. */
+bool blimp_tags_finish(blimp_output *output, int container, const blimp_sound_info *info);
 
 #endif

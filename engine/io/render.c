@@ -8,6 +8,7 @@
 #include "core/pipeline.h"
 #include "core/threads.h"
 #include "graph/graph.h"
+#include "io/result.h"
 #include "io/writer.h"
 
 enum {
@@ -165,18 +166,8 @@ static bool open_output(job *self, blimp_arena *arena) {
   uint64_t frames = self->expected == BLIMP_UNKNOWN_LENGTH
                         ? self->expected
                         : self->expected - least(self->expected, dropped_frames(self));
-  blimp_sound_info info = {.channels = self->chain->outputs,
-                           .rate = self->chain->rate,
-                           .frames = frames,
-                           .format = self->options->format,
-                           .dither = self->options->dither,
-                           .tags = self->options->tags};
-  const blimp_sound_info *input =
-      self->options->input ? blimp_reader_info(self->options->input) : NULL;
-  if (input && input->channels == info.channels) {
-    info.speakers = input->speakers;
-    info.b_format = input->b_format;
-  }
+  blimp_sound_info info = blimp_describe_result(self->chain, self->options);
+  info.frames = frames;
   self->result->channels = info.channels;
   if (self->options->measures_only) return true;
   if (self->options->output)

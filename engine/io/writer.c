@@ -1,6 +1,5 @@
 #include "io/writer.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <sndfile.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 #include "io/labels.h"
 #include "io/output.h"
 #include "io/speakers.h"
+#include "io/wav_header.h"
 
 enum { CHUNK_SAMPLES = 1 << 16, FLAC_FIRST_BLOCK_END = 42 };
 
@@ -91,10 +91,6 @@ static void release(void *writer) {
   blimp_output_abandon(&self->output);
 }
 
-static bool takes_id3(const blimp_writer *self) {
-  return is_wav(self) || self->container == SF_FORMAT_AIFF;
-}
-
 static void name_speakers(blimp_writer *self) {
   const blimp_sound_info *info = &self->info;
   bool named = is_wav(self) || self->container == SF_FORMAT_RAW ||
@@ -109,17 +105,6 @@ static void name_speakers(blimp_writer *self) {
   if (!named && info->channels > 2 && (info->speakers || info->b_format))
     blimp_warn("'%s' cannot say what these channels are, as .wav can; they keep their order",
                self->output.name);
-}
-
-static void label(blimp_writer *self, blimp_arena *arena) {
-  name_speakers(self);
-  if (self->container == SF_FORMAT_FLAC) {
-    self->blocks = blimp_flac_blocks(arena, &self->info);
-  } else if (self->info.tags && self->container != SF_FORMAT_RAW) {
-    if (!blimp_set_plain_tags(self->file, self->info.tags) && !takes_id3(self))
-      blimp_warn("'%s' keeps only the common tags, and no picture; FLAC, WAV and AIFF keep all",
-                 self->output.name);
-  }
 }
 
 static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
@@ -155,7 +140,9 @@ static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
     self->length = self->position;
   if (self->container == SF_FORMAT_OGG)
     sf_command(self->file, SFC_SET_VBR_ENCODING_QUALITY, &(double){0.8}, sizeof(double));
-  label(self, arena);
+  name_speakers(self);
+  self->blocks =
+      blimp_tags_begin(arena, self->file, self->container, &self->info, self->output.name);
   return !self->failed && !arena->failed;
 }
 
@@ -242,11 +229,8 @@ bool blimp_writer_commit(blimp_writer *self, uint64_t *clipped) {
   sf_close(self->file);
   self->file = NULL;
   *clipped = self->clipped;
-  const blimp_tags *tags = self->info.tags;
-  if (!self->failed && tags && tags->id3.size && takes_id3(self) &&
-      !blimp_append_id3(self->output.descriptor, tags->id3))
-    return blimp_output_fail(&self->output, errno);
-  return !self->failed && blimp_output_commit(&self->output);
+  return !self->failed && blimp_tags_finish(&self->output, self->container, &self->info) &&
+         blimp_output_commit(&self->output);
 }
 
 bool blimp_writer_is_stream(const blimp_writer *self) {

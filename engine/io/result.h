@@ -1,0 +1,11 @@
+/* What the sound is that comes of a render. */
+#ifndef BLIMP_IO_RESULT_H
+#define BLIMP_IO_RESULT_H
+
+#include "io/render.h"
+
+/* `chain` has been fitted to the options' input. The length is left unknown. */
+blimp_sound_info blimp_describe_result(const blimp_processor *chain,
+                                       const blimp_render_options *options);
+
+#endif
