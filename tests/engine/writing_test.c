@@ -244,14 +244,19 @@ static void flac_has_its_comments_pictures_and_padding_before_the_first_frame(vo
   assert_int_equal(big(file + 42 + sizeof blocks - 1 + 1024, 2), 0xFFF8);
 }
 
-static void flac_refuses_what_a_block_cannot_hold(void **state) {
+static void flac_refuses_only_what_a_block_cannot_hold(void **state) {
   (void)state;
-  blimp_text large = {calloc(1 << 24, 1), 1 << 24};
+  enum { FITS = 100000, BARE = 4 + 9 + 4 + 4 + 1024 };
+  blimp_text large = {calloc(1 << 24, 1)};
   const blimp_tags tags[] = {{.comments = &large, .comment_count = 1},
                              {.pictures = &large, .picture_count = 1}};
   for (size_t i = 0; i < 2; i++) {
     blimp_arena arena = {0};
-    blimp_flac_blocks(&arena, &(blimp_sound_info){.channels = 1, .tags = &tags[i]});
+    const blimp_sound_info info = {.channels = 1, .tags = &tags[i]};
+    large.size = FITS;
+    assert_int_equal(blimp_flac_blocks(&arena, &info).size, BARE + 4 + FITS);
+    large.size = 1 << 24;
+    blimp_flac_blocks(&arena, &info);
     assert_true(arena.failed);
     assert_error_holds("16 MB");
     blimp_arena_free(&arena);
@@ -271,6 +276,6 @@ int main(void) {
       scratch_test(an_id3_chunk_is_aligned_padded_and_counted),
       scratch_test(a_common_tag_is_known_by_its_whole_name_in_any_case),
       scratch_test(flac_has_its_comments_pictures_and_padding_before_the_first_frame),
-      scratch_test(flac_refuses_what_a_block_cannot_hold)};
+      scratch_test(flac_refuses_only_what_a_block_cannot_hold)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
