@@ -11,6 +11,10 @@ enum { ITERATIONS = 5, LEAST_POINTS = 3, INTERVALS_IN_10_DB = 4 };
  * is taken from where that line is so far below it. */
 static const double HEADROOM = 7, SPAN = 20, CLEARANCE = 10;
 
+/* Decibels below the end of a fit. What is so much quieter than the noise is a simulated
+ * response's silence between arrivals, and neither decay nor noise. */
+static const double SILENCE = 20;
+
 /* Decibels below the peak, past which there is only rounding. */
 static const double DEEPEST = 200;
 
@@ -38,6 +42,7 @@ static bool fit_decay(const double *squares, size_t frames, size_t interval, dou
   blimp_line_fit fit = {0};
   for (size_t below = 0; at + interval <= frames; at += interval) {
     double level = level_of(squares, at, at + interval);
+    if (level < bottom - SILENCE) continue;
     /* A narrow band, or the gap after the direct sound, dips for a moment. */
     below = level < bottom ? below + 1 : 0;
     if (below && level_of(squares, at, blimp_min(at + 4 * interval, frames)) < bottom - 3) break;

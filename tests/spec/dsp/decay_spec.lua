@@ -155,6 +155,16 @@ describe("a decay that is not straight", function()
       t60 = 0.8,
       power_at = function(t) return t < 0.002 and 1 or t < 0.031 and 0 or 0.1 * fall(0.8, t) end,
     },
+    ["a weak direct sound, long before the rest"] = {
+      t60 = 0.6,
+      power_at = function(t) return t == 0 and 1 or t < 0.1 and 0 or fall(0.6, t - 0.1) end,
+    },
+    ["a gap after the early sound"] = {
+      t60 = 0.8,
+      power_at = function(t)
+        return t < 0.05 and fall(0.06, t) or t < 0.075 and 0 or 0.01 * fall(0.8, t)
+      end,
+    },
     ["a late echo"] = {
       t60 = 0.5,
       power_at = function(t) return fall(0.5, t) + (t > 0.15 and t < 0.16 and 0.2 or 0) end,
@@ -164,10 +174,20 @@ describe("a decay that is not straight", function()
       local clean = response(2, case.power_at)
       local found = figures(response(2, function(t) return case.power_at(t) + 1e-7 end))
       has_times_of(clean, found, 2e-3)
+      has_times_of(clean, figures(clean), 2e-3)
       local hidden = 1e-7 * case.t60 / math.log(1e6)
       check.near(decibels(2 * clean:rms() ^ 2 / hidden), found.range, 0.5)
     end)
   end
+
+  it("is followed across a long silence between its early and its late sound", function()
+    local ir = response(2, function(t)
+      return t < 0.05 and fall(0.15, t) or t < 0.15 and 0 or 0.01 * fall(0.8, t)
+    end)
+    has_times_of(ir, figures(ir), 2e-3)
+    local hidden = ir:slice(0.9 * ir:frames() + 1):rms() ^ 2 * 0.8 / math.log(1e6)
+    check.near(decibels(2 * ir:rms() ^ 2 / hidden), figures(ir).range, 0.5)
+  end)
 
   it("has no early decay time if the direct sound takes all of that fall", function()
     for step, has_one in pairs {[9] = true, [11] = false} do
