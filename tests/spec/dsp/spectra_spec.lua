@@ -76,6 +76,13 @@ describe("a response's powers", function()
     end
   end)
 
+  it("end at half the rate", function()
+    local powers = core.powers(clicks(2, {[0] = 1, [1] = -1}), {12000, 20000, 40000})
+    local from = math.pi * 16000 / (RATE / 2)
+    check.near(2 + 2 * math.sin(from) / (math.pi - from), powers[2], 1e-6)
+    check.near(4, powers[3], 1e-6)
+  end)
+
   it("under a window are those of so many cycles about the peak", function()
     local ir, cycles, frequencies = check.noise(900):scale(0.1), 3, {100, 333, 1700, 15000}
     ir:set(301, -2)
@@ -160,10 +167,10 @@ describe("deconvolution", function()
   end)
 
   it("fades with no delay, unless the fade would ring before time zero", function()
-    for _, length in ipairs {8000, 9000} do
-      local late = core.deconvolve(noisy(pulse, 3000, length, 1e-7), pulse)
+    for length, delay in pairs {[9000] = 3000, [8100] = 8000} do -- one nearly fills its period
+      local late = core.deconvolve(noisy(pulse, delay, length, 1e-7), pulse)
       for away = 1, 10 do
-        check.near(late:get(3001 - away), late:get(3001 + away), 1e-4)
+        check.near(late:get(delay + 1 - away), late:get(delay + 1 + away), 1e-4)
       end
       local prompt = core.deconvolve(noisy(pulse, 0, length, 1e-7), pulse)
       check.below(prompt:slice(prompt:frames() - 100):peak(), 1e-4)
@@ -176,6 +183,16 @@ describe("deconvolution", function()
     for away = 1, 10 do
       check.near(period:get(3001 - away), period:get(3001 + away), 0.05 * period:peak())
     end
+  end)
+
+  it("does not raise the noise in a stimulus's nulls", function()
+    local comb, noise = clicks(1025, {[0] = 1, [1024] = -0.99999}), check.noise(3000):scale(1e-3)
+    local period = core.deconvolve(noise, comb)
+    local heard, raised, most = noise:slice(1, period:frames()):spectrum(), period:spectrum(), -1e9
+    for k, db in ipairs(raised.db) do
+      most = math.max(most, db - heard.db[k])
+    end
+    check.near(-10 * math.log(2, 10), most, 1, "the gain beside the nulls, which is 1 / sqrt(2)")
   end)
 
   it("refuses a silent stimulus, and one at another rate", function()

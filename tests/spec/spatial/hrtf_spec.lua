@@ -140,21 +140,23 @@ describe("a set of measurements", function()
     local measurements = {}
     for i, place in ipairs {
       {40, 0.5},
-      {40.005, 2},
-      {40, 1.5},
-      {40.1, 0.5},
       {130, 1},
-      {129.995, 1},
-      {130.005, 1},
       {-90, 0.2},
+      {40.005, 2},
+      {129.995, 1},
+      {40.1, 0.5},
       {-90, 0.4},
+      {40, 1.5},
+      {130.005, 1},
     } do
       measurements[i] = {azimuth = place[1], distance = place[2], ears = clicks(16, {[5] = i})}
     end
     local path = kemar.sofa(measurements)
-    for azimuth, height in pairs {[40] = 2, [40.1] = 4, [129.995] = 5, [130.005] = 5, [-90] = 9} do
+    for azimuth, height in pairs {[40] = 4, [40.1] = 6, [129.995] = 2, [130.005] = 2, [-90] = 7} do
       check.near(height, heard(path, azimuth):get(6), 2e-3, azimuth)
     end
+    measurements[3].distance = "Infinity"
+    check.fails(function() heard(kemar.sofa(measurements), 0) end, "measurement 3 has no direction")
   end)
 
   it("keeps its time zero at any rate, for the LFE too", function()
@@ -280,6 +282,19 @@ describe("ambisonics at the ears", function()
         local lag = (left.phase[1] - right.phase[1]) % 360
         check.near(360 * math.min(frequency, cutoff) * 6 / RATE, lag, 1.5, frequency)
         check.near(0, math.max(math.abs(left.db[1]), math.abs(right.db[1])), 0.05, frequency)
+      end
+    end
+  end)
+
+  it("keep the colour of ears that hear all sides alike, to the highest order", function()
+    local ears = clicks(400, {[200] = 1, [204] = 0.5}, {[200] = 2, [203] = -0.6})
+    local path, frequencies = kemar.sofa {{azimuth = 0, ears = ears}}, {300, 6000, 11000, 17000}
+    for _, order in ipairs {1, 7} do
+      local sound = blimp.binaural {hrtf = path, ambisonics = order}:impulse()
+      for ear = 1, 2 do
+        for k, db in ipairs(ears:spectrum(frequencies, ear).db) do
+          check.near(db, sound:spectrum(frequencies, ear).db[k], 0.05, frequencies[k])
+        end
       end
     end
   end)
