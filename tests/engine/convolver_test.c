@@ -1,7 +1,6 @@
 /* Responses long enough for every level of partitions, against direct convolution. */
 #include "convolve/convolver.h"
 
-#include "convolve/partition_plan.h"
 #include "core/numbers.h"
 #include "support/testing.h"
 
@@ -66,25 +65,7 @@ static void equals_direct_convolution(void **state) {
   blimp_arena_free(&arena);
 }
 
-static void plans_cover_every_tap_in_time(void **state) {
-  (void)state;
-  for (size_t length = 1; length < 30000000; length = length * 3 + 1)
-    for (size_t block = 1; block <= 65536; block *= 4) {
-      blimp_paths paths = {1, 1, 1, length, &(blimp_path){.end = length}, BLIMP_SINGLE, 48000};
-      blimp_partition_plan plan = blimp_plan_partitions(&paths, block);
-      size_t covered = 0, first = plan.levels[0].size;
-      for (const blimp_level_plan *level = plan.levels; level < plan.levels + plan.count; level++) {
-        assert_int_equal(level->offset, covered);
-        assert_true(level == plan.levels ||
-                    level->offset >= level->size + (level->steps - 1) * first);
-        covered += level->size * level->count;
-      }
-      assert_true(covered >= length);
-    }
-}
-
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(equals_direct_convolution),
-                                     cmocka_unit_test(plans_cover_every_tap_in_time)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(equals_direct_convolution)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

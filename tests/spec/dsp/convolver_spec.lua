@@ -102,3 +102,70 @@ describe("the convolver", function()
     check.fails(function() blimp.convolver {ir = "absent.wav"} end, "absent.wav", "No such file")
   end)
 end)
+
+describe("a response that starts late", function()
+  local function late(start, length, seed)
+    local silence = blimp.buffer {frames = start + length + 3}
+    return silence:mix(check.noise(length, 1, seed), 1, start + 1)
+  end
+
+  it("is convolved and reported in its place, short or long", function()
+    local input = check.noise(900, 1, 4)
+    for _, length in ipairs {5, 300} do
+      local ir, frequencies = late(40, length, 2), {100, 7000}
+      local convolver = blimp.convolver {ir = ir, precision = "double"}
+      local wanted = check.convolve(input:totable(), ir:totable())
+      local output = blimp.render {chain = convolver, input = input, block = 64}
+      check.below(check.difference(blimp.buffer {data = {wanted}}, output), -250)
+      local response = convolver:response(frequencies)
+      for k, frequency in ipairs(frequencies) do
+        local re, im = check.dft(ir:totable(), frequency, 48000)
+        check.near(re, response.re[k], 1e-11)
+        check.near(im, response.im[k], 1e-11)
+      end
+    end
+  end)
+
+  it("answers the input's past when it is set, though it is convolved directly", function()
+    local ir, long = late(5000, 5, 3), check.noise(7000)
+    local wanted = blimp.buffer {frames = 12007}
+    for n = 5001, 5005 do
+      wanted:mix(long, ir:get(n), n)
+    end
+    local convolver = blimp.convolver {ir = blimp.buffer {data = {1}}}
+    local output = blimp.render {
+      chain = convolver,
+      input = long,
+      block = 50,
+      control = function(time)
+        if math.abs(time * 48000 - 6000) < 1 then convolver:set {ir = ir} end
+      end,
+    }
+    check.below(check.difference(wanted:slice(6241), output:slice(6241)), -250)
+  end)
+end)
+
+describe("a convolver of several paths", function()
+  it("reports the response of each", function()
+    local convolver =
+      blimp.convolver {ir = blimp.buffer {data = {{1}, {2}, {3}, {4}, {5}, {6}}}, layout = "2x3"}
+    for input = 1, 2 do
+      for output = 1, 3 do
+        check.near(3 * (input - 1) + output, convolver:response(50, output, input).re[1], 1e-12)
+      end
+    end
+  end)
+end)
+
+describe("a convolver that is set to a response at another rate", function()
+  it("says by how much that is late", function()
+    local function latency_at(rate)
+      return blimp.convolver {ir = blimp.buffer {data = {1}, rate = rate}}:latency()
+    end
+    local result = files.blimp("-e", [[
+      local function click(rate) return blimp.buffer {data = {1}, rate = rate} end
+      blimp.convolver {ir = click(44100)}:set {ir = click(22050)}:set {ir = click(22050)}]])
+    assert.are.equal(1, select(2, result.err:gsub("warning", "")))
+    check.holds(result.err, (" %d samples more"):format(latency_at(22050) - latency_at(44100)))
+  end)
+end)
