@@ -185,3 +185,158 @@ describe("an analog system", function()
     end
   end)
 end)
+
+describe("an analog prototype", function()
+  local frequencies = {30, 700, 1000, 1600, 40000}
+
+  -- The polynomials are in rising powers of s over 1 kHz; for a high-pass, of its inverse.
+  local function assert_equals(form, num, den)
+    local function at(polynomial, x)
+      local re, im = 0, 0
+      for k = #polynomial, 1, -1 do
+        re, im = polynomial[k] - im * x, re * x
+      end
+      return re, im
+    end
+    form.frequency = 1000
+    local wanted = {re = {}, im = {}}
+    for k, frequency in ipairs(frequencies) do
+      local x = form.highpass and -1000 / frequency or frequency / 1000
+      local a, b = at(num, x)
+      local c, d = at(den, x)
+      local size = c * c + d * d
+      wanted.re[k], wanted.im[k] = (a * c + b * d) / size, (b * c - a * d) / size
+    end
+    local system = blimp.analog(form)
+    check.below(check.distance(wanted, system:response(frequencies)), 1e-10, form.type)
+    check.below(check.distance(wanted, from_terms(system):response(frequencies)), 1e-10, form.type)
+  end
+
+  it("of the second order is the cookbook's, at any damping", function()
+    for _, q in ipairs {0.2, 0.5, 0.9, 7} do
+      local a, plain = 10 ^ (9 / 40), {1, 1 / q, 1}
+      local middle = math.sqrt(a) / q
+      assert_equals({type = "lowpass", q = q}, {1}, plain)
+      assert_equals({type = "highpass", q = q}, {0, 0, 1}, plain)
+      assert_equals({type = "bandpass", q = q}, {0, 1 / q}, plain)
+      assert_equals({type = "notch", q = q}, {1, 0, 1}, plain)
+      assert_equals({type = "allpass", q = q}, {1, -1 / q, 1}, plain)
+      assert_equals({type = "peak", q = q, db = 9}, {1, a / q, 1}, {1, 1 / (a * q), 1})
+      assert_equals({type = "lowshelf", q = q, db = 9}, {a * a, a * middle, a}, {1, middle, a})
+      assert_equals({type = "highshelf", q = q, db = 9}, {a, a * middle, a * a}, {a, middle, 1})
+    end
+  end)
+
+  it("of a higher order has its polynomial, as a low-pass or a high-pass", function()
+    local third, w = {1, 2, 2, 1}, 1.7556723686812 -- where 15 / |theta_3| is 3 dB down
+    for _, highpass in ipairs {false, true} do
+      local function form(type, order) return {type = type, order = order, highpass = highpass} end
+      assert_equals(form("butterworth", 1), {1}, {1, 1})
+      assert_equals(form("butterworth", 3), {1}, third)
+      assert_equals(form("linkwitz_riley", 2), {1}, {1, 2, 1})
+      assert_equals(form("linkwitz_riley", 6), {1}, product(third, third))
+      assert_equals(form("bessel", 1), {1}, {1, 1})
+      assert_equals(form("bessel", 3), {15}, {15, 15 * w, 6 * w ^ 2, w ^ 3})
+    end
+    check.fails(
+      function() blimp.analog {type = "linkwitz_riley", order = 3, frequency = 9} end,
+      "must be even"
+    )
+  end)
+end)
+
+describe("roots and terms that are given", function()
+  it("are paired though their last digits differ, and no further apart", function()
+    for _, case in ipairs {{1e-7, 0}, {0, 1e-7}, {1e-3, 0}, {0, 1e-3}, {1e-3, 1e-3}} do
+      local pole, other = {-1000, 1000}, {-1000 + case[1], -1000 + case[2]}
+      local near = case[1] + case[2] < 1e-6
+      for _, form in ipairs {
+        {poles = {pole, -7, other}},
+        {terms = {{residue = 1, pole = pole}, {residue = 1, pole = other}}},
+      } do
+        assert.are.equal(near, (pcall(blimp.analog, form)))
+      end
+    end
+    local _, poles = blimp.analog {poles = {{-1, 1}, {-1, -1 - 1e-12}, {-2, 1e-15}}}:roots()
+    assert.are.same({{-1, 1}, {-1, -1}, {-2, 0}}, poles)
+  end)
+
+  it("are summed where they are alike, in any order", function()
+    local terms, rows = {}, {{1, -2, 3}, {5, -4, 1}, {2, -2, 1}, {4, -2, 3}, {7, -2, 2}, {1, -4, 1}}
+    for i, term in ipairs(rows) do
+      terms[i] = {residue = term[1], pole = term[2], power = term[3]}
+    end
+    local system, found = blimp.analog {terms = terms}, {}
+    for i, term in ipairs((system:terms())) do
+      found[i] = {term.residue[1], term.pole[1], term.power}
+    end
+    assert.are.same({{2, -2, 1}, {7, -2, 2}, {5, -2, 3}, {6, -4, 1}}, found)
+  end)
+
+  it("give back the zeros, poles and gain that they came from", function()
+    local poles = {-300, -300, -300, {-50, 900}, {-50, -900}}
+    local system = from_terms(blimp.analog {zeros = {-20, 4000}, poles = poles, gain = 7})
+    local zeros, found, gain = system:roots()
+    assert.are.same({2, 5}, {#zeros, #found})
+    check.near(-20, math.min(zeros[1][1], zeros[2][1]), 1e-6)
+    check.near(4000, math.max(zeros[1][1], zeros[2][1]), 1e-6)
+    check.near(7, gain, 1e-9)
+  end)
+
+  it("are named plainly when they are refused", function()
+    check.fails(function() blimp.analog {poles = {{-0.0, 2}, {-0.0, -2}}} end, "{0, 2}")
+    check.fails(
+      function() blimp.analog {terms = {{residue = 3, pole = {-1, 2}}}} end,
+      "pole {-1, -2}, residue {3, 0}"
+    )
+    check.fails(
+      function() blimp.analog {terms = {{residue = {1, 1}, pole = -1}}} end,
+      "needs a real residue"
+    )
+    local terms = {}
+    for i = 1, 3 do
+      terms[i] = {residue = 1, pole = -i, power = 22}
+    end
+    check.fails(function() blimp.analog {terms = terms}:roots() end, "limit of 64 poles")
+  end)
+
+  it("have the jumps that the series of their quotient gives", function()
+    local den = product({1, 2, 5}, {1, 2, 5}, {1, 3}, {1, 3}, {1, 3})
+    local left = {0, 0, 2, -1, 0, 4, 1}
+    local jumps = blimp.analog {num = left, den = den}:discontinuities(9)
+    for k = 1, 10 do -- long division by powers of 1 / s
+      local share = left[k] or 0
+      for i, coefficient in ipairs(den) do
+        left[k + i - 1] = (left[k + i - 1] or 0) - share * coefficient
+      end
+      check.near(share, jumps[k], 1e-9 * (1 + math.abs(share)))
+    end
+  end)
+end)
+
+describe("poles that nearly coincide", function()
+  local function terms_of(poles) return (blimp.analog {poles = poles}:terms()) end
+
+  it("are expanded about their centre, with the few powers that their spread needs", function()
+    for _, case in ipairs {
+      {-1000, 0, {-1000 + 1e-3, -1000 - 1e-3}},
+      {-1000, 0, {{-1000, 1e-3}, {-1000, -1e-3}}},
+      {-1000, 0, {-1000 + 1e-3, -1000 + 1e-3, -1000 - 2e-3}},
+      {-1e-3, 0, {-1e-3 + 1e-9, -1e-3 - 1e-9}},
+      {-50, 900, {{-50, 900 + 1e-4}, {-50, -900 - 1e-4}, {-50, 900 - 1e-4}, {-50, -900 + 1e-4}}},
+    } do
+      local terms, sides = terms_of(case[3]), case[2] == 0 and 1 or 2
+      assert.are.equal(#case[3] + 2 * sides, #terms) -- the spread's cube is below rounding
+      for _, term in ipairs(terms) do
+        check.near(1, term.pole[1] / case[1], 1e-14)
+        check.near(case[2], math.abs(term.pole[2]), 1e-11)
+      end
+    end
+  end)
+
+  it("stay apart if their gap is large beside their damping", function()
+    assert.are.equal(2, #terms_of {-1000, -1000.03})
+    assert.are.equal(2, #terms_of {{-1000, 0.02}, {-1000, -0.02}})
+    assert.are.equal(4, #terms_of {{-10, 900}, {-10, -900}, {-15, 905}, {-15, -905}})
+  end)
+end)
