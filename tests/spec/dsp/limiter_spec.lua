@@ -53,3 +53,48 @@ describe("a limiter", function()
     )
   end)
 end)
+
+describe("a limiter's gain", function()
+  local function mean(values, length)
+    local means = {}
+    for n = 1, #values do
+      local sum = 0
+      for k = n - length + 1, n do
+        sum = sum + (values[k] or 1)
+      end
+      means[n] = sum / length
+    end
+    return means
+  end
+
+  it("is the least that is needed lately, released, and averaged twice", function()
+    local rate, hold = 1000, 25
+    local samples = check.noise(900, 1, 7):totable()
+    for n, sample in ipairs(samples) do -- bursts, and a long fall that fills the window
+      samples[n] = n > 700 and n < 800 and 9 - n / 100 or 3 * sample ^ 9 * (n % 200 // 100)
+      samples[n] = samples[n] + 0.1
+    end
+    for _, latency in ipairs {0, 7, 10} do
+      local released = {[0] = 1}
+      for n = 1, #samples do
+        local least = 1
+        for k = math.max(n - latency - hold, 1), n do
+          least = math.min(least, 1 / math.abs(samples[k]))
+        end
+        released[n] = math.min(least, least + (released[n - 1] - least) * math.exp(-1 / 20))
+      end
+      local gains = mean(mean(released, latency // 2 + 1), latency - latency // 2 + 1)
+      local output = blimp
+        .limiter {db = 0, lookahead = latency / rate, release = 0.02, rate = rate}
+        :process(blimp.buffer {data = {samples}, rate = rate})
+      for n = latency + 1, #samples do
+        check.near(gains[n], output:get(n) / samples[n - latency], 1e-8)
+      end
+    end
+  end)
+
+  it("is reported as 1 within a channel, and 0 across", function()
+    local limiter = blimp.limiter {channels = 2}
+    assert.are.same({1, 0}, {limiter:response(50, 2, 2).re[1], limiter:response(50, 1, 2).re[1]})
+  end)
+end)

@@ -125,3 +125,62 @@ describe("wiring", function()
     check.fails(function() blimp.gain {db = 0 / 0} end, "'db'", "NaN")
   end)
 end)
+
+describe("a graph's shape", function()
+  local function matrix(...) return blimp.matrix {rows = {...}} end
+
+  it("gives each part of a stack its own inputs and outputs", function()
+    local stack = blimp.stack {matrix({1, 2}), matrix({3}, {4}), matrix({5, 6}, {7, 8})}
+    local wanted = {{1, 2}, {0, 0, 3}, {0, 0, 4}, {0, 0, 0, 5, 6}, {0, 0, 0, 7, 8}}
+    for input = 1, 5 do
+      for output = 1, 5 do
+        assert.are.equal(wanted[output][input] or 0, stack:response(9, output, input).re[1])
+        assert.are.equal(wanted[output][input] or 0, stack:impulse(1, input):get(1, output))
+      end
+    end
+  end)
+
+  it("carries the widest of a chain's channels, wherever that stands", function()
+    local spread, gather, gain = matrix({1}, {2}, {3}), matrix({1, 10, 100}), blimp.gain {gain = 2}
+    for _, stages in ipairs {{spread, gather, gain}, {gain, spread, gather}} do
+      local chain = blimp.chain(stages)
+      assert.are.same({642, 642}, {chain:impulse(1):get(1), chain:response(9).re[1]})
+    end
+  end)
+
+  it("takes the width of a parallel from its first wide part", function()
+    local sum = blimp.parallel {blimp.gain {gain = 10}, blimp.gain {}, matrix({1, 2}, {3, 4})}
+    assert.are.same({2, 15}, {sum:impulse(1, 2):get(1, 1), sum:impulse(1, 2):get(1, 2)})
+    check.fails(
+      function() blimp.parallel {blimp.gain {}, blimp.gain {}, matrix({1, 2})} end,
+      "part 1 (gain)",
+      "but part 3 (matrix) has 2 and 1"
+    )
+  end)
+
+  it("names the stage or part that does not fit", function()
+    local gain = blimp.gain {}
+    check.fails(
+      function() blimp.chain {gain, matrix({1}, {1}), matrix({1, 1, 1})} end,
+      "stage 3: stage 2 (matrix) gives 2"
+    )
+    check.fails(function() blimp.stack {gain, gain, blimp.gain {rate = 8000}} end, "part 3 (gain)")
+  end)
+
+  it("adds tails in a chain, and counts the wait of a part that is aligned", function()
+    local function delay(samples) return blimp.delay {samples = samples} end
+    assert.are.equal(12, blimp.chain {delay(3), delay(4), delay(5)}:tail())
+    assert.are.equal(340, blimp.parallel {blimp.limiter {}, delay(100)}:tail())
+  end)
+
+  it("cuts a chain's ringing at the limit of a tail, and refuses delays that pass it", function()
+    local limit, slow = 1 << 25, blimp.filter {system = blimp.analog {poles = {-1e-9}}}
+    local half = blimp.delay {samples = limit // 2}
+    assert.are.equal(limit - 1, blimp.chain {slow, half, slow}:tail())
+    assert.are.equal(limit + 40, blimp.chain {half, half, blimp.delay {samples = 40}}:tail())
+    check.fails(
+      function() blimp.chain {half, slow, half, half} end,
+      ("add up to %d samples"):format(3 * limit // 2)
+    )
+  end)
+end)
