@@ -1,6 +1,8 @@
 local blimp = require "blimp"
 local check = require "support.check"
 
+local math = math -- a global is slow to reach under busted
+
 local SYSTEMS = {
   one_pole = {num = {12000}, den = {1, 12000}},
   resonator = {

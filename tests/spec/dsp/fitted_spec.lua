@@ -1,5 +1,7 @@
 local blimp = require "blimp"
 local check = require "support.check"
+
+local math = math -- a global is slow to reach under busted
 local files = require "support.files"
 
 local function between(low, high)

@@ -3,6 +3,8 @@ local blimp = require "blimp"
 local check = require "support.check"
 local series = require "support.series"
 
+local math = math -- a global is slow to reach under busted
+
 local BLOCKS = {1, 64, 256, 1024}
 
 local function envelope(points, shape)
