@@ -12,7 +12,7 @@ group() {
   case $1 in
   build) echo gcc libc6-dev pkg-config liblua5.4-dev libsndfile1-dev libfftw3-dev libgsl-dev \
     libsoxr-dev portaudio19-dev libnetcdf-dev libyaml-dev libpipewire-0.3-dev liblo-dev \
-    libmicrohttpd-dev libedit2 libqhull-dev libmysofa1 ;;
+    libmicrohttpd-dev libedit2 libqhull-dev libmysofa1 sound-theme-freedesktop ;;
   test) echo libcmocka-dev lua-busted lua5.4 jconvolver locales jackd2 tmux \
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
     git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \

@@ -4,6 +4,9 @@ local blimp = require "blimp"
 
 local output, input = arg[1] or "demo.wav", arg[2]
 
+-- With no IN, this recording of a voice (Debian's sound-theme-freedesktop) comes before a tune.
+local VOICE = "/usr/share/sounds/freedesktop/stereo/audio-channel-front-left.oga"
+
 -- Short bursts of a signal, each quieter than the last by `decay` and `gap` seconds after it.
 local function bursts(source, count, gap, decay)
   local frames = math.floor(gap * blimp.rate)
@@ -30,6 +33,13 @@ else
       end,
     }
   end, #notes, 0.4, 1)
+  local installed <close> = io.open(VOICE)
+  if installed then
+    local voice = blimp.read(VOICE):channel(1):resample(blimp.rate)
+    local both = blimp.buffer {frames = voice:frames() + sound:frames()}
+    sound = both:mix(voice):mix(sound, 1, voice:frames() + 1)
+    print("The voice is " .. VOICE)
+  end
 end
 
 -- The hall: the direct sound, then a second of noise that dies away, different in each ear.

@@ -1,4 +1,5 @@
 local blimp = require "blimp"
+local check = require "support.check"
 local files = require "support.files"
 local jack = require "support.jack"
 local specimens = require "support.specimens"
@@ -167,6 +168,18 @@ describe("the examples", function()
     )
     local sound = blimp.read(folder .. "b.wav")
     assert.is_true(sound:rms(1) > sound:rms(2)) -- the source is on the left
+  end)
+
+  it("include a demonstration that begins with a recorded voice, where there is one", function()
+    local path = files.folder() .. "a.wav"
+    local voice = files.blimp("examples/demo.lua", path).out:match("The voice is (%S+)")
+    if not voice then return pending("sound-theme-freedesktop is not installed") end
+    assert.are.equal(0, files.blimp("examples/demo.lua", path .. ".wav", voice).status)
+    local function beginning(of)
+      local part = blimp.read(of):slice(1, 48000)
+      return part:scale(1 / part:rms())
+    end
+    check.below(check.difference(beginning(path .. ".wav"), beginning(path)), -90)
   end)
 
   it("include an orbit, which passes from the left ear to the right", function()
