@@ -91,8 +91,9 @@ static bool submit(bool (*job)(void *), void *argument, size_t size, int seconds
     pthread_cond_timedwait(&changed, &lock, &until);
   }
   if (saved >= 0) dup2(saved, STDERR_FILENO), close(saved);
-  sigaction(SIGABRT, &usual_abort, NULL);
   host.abandoned = host.job != NULL;
+  /* A job that is still running may yet assert, as it does when a stalled server dies. */
+  if (!host.abandoned || atomic_load(&asserted)) sigaction(SIGABRT, &usual_abort, NULL);
   if (atomic_load(&asserted))
     return blimp_fail_as(BLIMP_DEVICE_FAILED,
                          "no sound device can be used: PortAudio gave up on this system's set-up "

@@ -237,6 +237,24 @@ describe("blimp play", function()
     end
   end)
 
+  it("outlives a sound library that gives up after it was given up on", function()
+    local folder = files.folder()
+    -- ALSA waits for its configuration, which turns out to be empty.
+    files.write(
+      folder .. "s.lua",
+      [[print(select(2, pcall(blimp.devices)))
+      io.open("alsa.conf", "w"):close()
+      os.execute "for _ in $(seq 200); do grep -q Assertion err && break; sleep 0.01; done; sleep 0.1"
+      print "alive"]]
+    )
+    local result = files.shell(([[cd %s; mkfifo alsa.conf; ulimit -c 0
+      JACK_DEFAULT_SERVER=no ALSA_CONFIG_PATH=$PWD/alsa.conf timeout 30 blimp s.lua 2>err]]):format(
+      folder
+    ))
+    check.holds(result.out, "did not answer", "alive")
+    assert.are.equal(0, result.status)
+  end)
+
   it("runs every live example", function()
     for _, name in ipairs {"orbit", "sweep", "synth", "microphone", "compare_heads"} do
       local result =
