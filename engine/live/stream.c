@@ -144,14 +144,15 @@ bool blimp_stream_start(blimp_stream *self) {
   if (self->device) return true;
   if (self->input && self->used && !blimp_reader_rewind(self->input)) return false;
   self->used = true;
-  blimp_feeder *feeder = self->input
-                             ? blimp_feeder_create(&self->playing, self->input, self->request.rate,
-                                                   self->loop, self->request.block)
-                             : NULL;
+  /* The recorder touches all the arena's memory, so it comes before the feeder's thread. */
   blimp_recorder *recorder =
       self->records ? blimp_recorder_create(&self->playing, &self->wanted, self->inputs,
                                             self->request.rate, self->request.block)
                     : NULL;
+  blimp_feeder *feeder = self->input
+                             ? blimp_feeder_create(&self->playing, self->input, self->request.rate,
+                                                   self->loop, self->request.block)
+                             : NULL;
   self->request.context = self->player =
       blimp_player_create(&self->playing, self->chain, feeder, self->request.block);
   if (self->player && recorder) blimp_player_record(self->player, recorder);
