@@ -12,7 +12,9 @@ export JACK_DEFAULT_SERVER=blimp-test-$$ JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RE
 ALSA_CONFIG_PATH=$(realpath "$(dirname "$0")/no_devices.conf")
 export ALSA_CONFIG_PATH PIPEWIRE_REMOTE=blimp-absent # JACK is the only sound system
 log=$(mktemp)
-# Where it is allowed, real-time priority keeps the other tests from causing xruns.
+# Where it is allowed, real-time priority keeps the other tests from causing xruns. It also guards a
+# race in jackd: if its cycle's thread is held up, it lets a client leave a cycle too soon, and then
+# waits twenty seconds for it.
 priority=--no-realtime
 chrt -f 10 true 2>/dev/null && priority=--realtime
 # Each client faults in the memory of every possible port, so there are few.
@@ -39,19 +41,28 @@ await_server() {
   echo "the JACK server did not start" >&2
   return 1
 }
-# A time-out makes its cycle late, so it is among these. The wait for a client that has died is no
-# stall, and nor is anything on a server that the command has left stopped or dead.
+# The wait for a client that has died is no stall, and nor is anything on a server that the command
+# has left stopped or dead. A time-out that is under way is logged only as the server ends.
 report_stalls() {
-  [ -n "${BLIMP_STALLS:-}" ] && grep -qs '^State:.[RSD]' "/proc/$JACK_PID/status" || return 0
-  awk '/ClientKill/ { died = 1 }
-    /Process XRun/ { count += !died; died = 0 }
-    END { if (count) print "JACK counted", count, "xrun(s)" >>ENVIRON["BLIMP_STALLS"] }
-  ' "$log"
+  awk '/^ending/ { ending = 1 }
+    /ClientKill/ { died = waited = 1 }
+    /Process XRun/ && !ending { xruns += !waited; waited = 0 }
+    /LockedTimedWait error/ { time_outs++ }
+    END {
+      if (died) time_outs = 0
+      if (xruns + time_outs) printf "JACK counted %d xrun(s) and %d time-out(s)\n", xruns, time_outs
+    }' "$log"
 }
 trap 'stop_server; rm -f "$log"' EXIT
 await_server || exit
 : >"$log"
 "$@"
 status=$?
-report_stalls
+if [ -n "${BLIMP_STALLS:-}" ] && grep -qs '^State:.[RSD]' "/proc/$JACK_PID/status"; then
+  echo ending >>"$log"
+  stop_server
+  trap 'rm -f "$log"' EXIT
+  stalls=$(report_stalls)
+  [ -z "$stalls" ] || echo "$stalls" >>"$BLIMP_STALLS"
+fi
 exit $status

@@ -25,7 +25,7 @@ end
 
 describe("a test server", function()
   it("of JACK notes a client that was late, unless the server itself was stopped", function()
-    assert.matches("^JACK counted [1-9]%d* xrun%(s%)\n$", noted("with_jack.sh", 0, "true"))
+    assert.matches("^JACK counted [1-9]%d* xrun[^\n]*\n$", noted("with_jack.sh", 0, "true"))
     assert.is_nil(noted("with_jack.sh", 0, "kill -STOP $JACK_PID; sleep 0.1"))
   end)
 
