@@ -12,6 +12,8 @@
 
 #include "core/error.h"
 #include "core/threads.h"
+#include "io/attributes.h"
+#include "io/guard.h"
 
 bool blimp_output_fail(const blimp_output *output, int code) {
   return blimp_fail("cannot write '%s': %s", output->name, strerror(code));
@@ -90,6 +92,7 @@ bool blimp_output_open(blimp_output *output, const char *path) {
   snprintf(output->target, sizeof output->target, "%s", path);
   if (!*path || strlen(path) + 64 > PATH_MAX)
     return blimp_output_fail(output, *path ? ENAMETOOLONG : ENOENT);
+  if (!blimp_guard_check(path)) return false;
   struct stat existing;
   bool exists = stat(path, &existing) == 0, standard = names_standard_output(path);
   output->direct = standard || (exists && !S_ISREG(existing.st_mode));
@@ -140,13 +143,24 @@ void blimp_output_abandon(blimp_output *output) {
   output->temporary[0] = '\0';
 }
 
+/* Without the sync, a power cut just after the rename could leave neither the old nor the new. */
+static bool prepare_to_replace(blimp_output *output) {
+  if (access(output->target, F_OK) != 0) return true;
+  blimp_inherit_attributes(output->descriptor, output->target);
+  return fsync(output->descriptor) == 0 || errno == EINVAL || blimp_output_fail(output, errno);
+}
+
 bool blimp_output_commit(blimp_output *output) {
-  bool ok = (output->steadfast || blimp_keep_going()) &&
-            (output->direct || output->temporary[0] || take_temporary_name(output));
+  char name[PATH_MAX];
+  bool ok = output->direct || prepare_to_replace(output);
+  ok = ok && (output->steadfast || blimp_keep_going());
+  if (!output->direct)
+    ok = ok && (output->temporary[0] || take_temporary_name(output)) &&
+         blimp_guard_clear_way(output, name);
   /* A network file system may report a full disk only now. */
   if (close(output->descriptor) != 0 && ok) ok = blimp_output_fail(output, errno);
   output->descriptor = -1;
-  if (ok && !output->direct && rename(output->temporary, output->target) != 0)
+  if (ok && !output->direct && rename(output->temporary, name) != 0)
     ok = blimp_output_fail(output, errno);
   if (ok) output->temporary[0] = '\0';
   blimp_output_abandon(output);

@@ -1,6 +1,6 @@
 /* A file that appears whole or not at all. It is written under no name, or a temporary one, and
- * then renamed. A symbolic link is followed; a device, a pipe and "-" (standard output) are written
- * to. */
+ * then renamed, with the owner, mode and attributes of any that it replaces. A symbolic link is
+ * followed; a device, a pipe and "-" (standard output) are written to. */
 #ifndef BLIMP_IO_OUTPUT_H
 #define BLIMP_IO_OUTPUT_H
 

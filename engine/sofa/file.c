@@ -71,12 +71,14 @@ static void put_common_attributes(blimp_sofa_file *self, const char *convention,
 
 static bool create_draft(blimp_sofa_file *self, size_t bytes) {
   const char *folder = getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp";
-  snprintf(self->draft, sizeof self->draft, "%s/blimp-XXXXXX", folder);
-  int descriptor = mkstemp(self->draft),
+  char draft[PATH_MAX];
+  snprintf(draft, sizeof draft, "%s/blimp-XXXXXX", folder);
+  int descriptor = mkostemp(draft, O_CLOEXEC),
       code = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, (off_t)bytes);
-  if (descriptor >= 0) close(descriptor);
-  if (!code) code = self->nc->create(self->draft, NC_NETCDF4 | NC_CLOBBER, &self->file);
-  if (code && descriptor >= 0) unlink(self->draft);
+  if (!code) code = self->nc->create(draft, NC_NETCDF4 | NC_CLOBBER, &self->file);
+  if (descriptor >= 0) unlink(draft); /* so that a kill leaves nothing */
+  if (code && descriptor >= 0) close(descriptor);
+  self->draft = descriptor;
   return !code || blimp_fail("cannot draft '%s' in '%s': %s", self->output.name, folder,
                              self->nc->describe(code));
 }
@@ -114,15 +116,11 @@ void blimp_sofa_measurement(blimp_sofa_file *self, size_t index, const blimp_buf
 }
 
 static bool copy_draft(blimp_sofa_file *self) {
-  FILE *draft = fopen(self->draft, "rb");
-  if (!draft) return blimp_output_fail(&self->output, errno);
   char chunk[1 << 16];
-  bool ok = true;
-  for (size_t size; ok && (size = fread(chunk, 1, sizeof chunk, draft));)
-    ok = blimp_output_write(&self->output, chunk, size);
-  if (ferror(draft)) ok = blimp_output_fail(&self->output, errno);
-  fclose(draft);
-  return ok;
+  ssize_t size;
+  while ((size = read(self->draft, chunk, sizeof chunk)) > 0)
+    if (!blimp_output_write(&self->output, chunk, (size_t)size)) return false;
+  return size == 0 || blimp_output_fail(&self->output, errno);
 }
 
 bool blimp_sofa_end(blimp_sofa_file *self, bool keep) {
@@ -131,6 +129,6 @@ bool blimp_sofa_end(blimp_sofa_file *self, bool keep) {
     keep = blimp_fail("cannot write '%s': %s", self->output.name, self->nc->describe(self->code));
   keep = keep && copy_draft(self) && blimp_output_commit(&self->output);
   blimp_output_abandon(&self->output);
-  unlink(self->draft);
+  close(self->draft);
   return keep;
 }

@@ -10,7 +10,7 @@
 typedef struct {
   const blimp_netcdf *nc;
   blimp_output output;
-  char draft[PATH_MAX];
+  int draft; /* a descriptor */
   int file, code, data;
   int dimensions[6];
   size_t sizes[6];
