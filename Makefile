@@ -16,7 +16,8 @@ LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54,\
   $(shell pkg-config --exists $(name) 2>/dev/null && echo $(name))) lua)
 ENGINE_PACKAGES := sndfile fftw3 gsl soxr
 # These are loaded on first use; netCDF and Qhull by the names that the linker would have recorded.
-LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1 libpipewire-0.3 liblo libmicrohttpd qhull_r
+LATE_PACKAGES := portaudio-2.0 netcdf yaml-0.1 libpipewire-0.3 liblo libmicrohttpd qhull_r \
+  libebur128
 soname = $(shell objdump -p "$$(pkg-config --variable=libdir $(1) 2>/dev/null)/lib$(1).so" \
   2>/dev/null | sed -n 's/^ *SONAME *//p')
 NETCDF := $(call soname,netcdf)

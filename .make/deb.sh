@@ -24,7 +24,7 @@ Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-blimp} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk root/usr | cut -f1)
-Depends: $linked$loaded, libportaudio2, libyaml-0-2, liblo7, libmicrohttpd12
+Depends: $linked$loaded, libportaudio2, libyaml-0-2, liblo7, libmicrohttpd12, libebur128-1
 Recommends: libpipewire-0.3-0, libedit2, libmysofa1, python3-numpy, gnuplot-nox | gnuplot, fonts-dejavu-core
 Suggests: lua5.4
 Section: sound

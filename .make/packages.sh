@@ -12,12 +12,12 @@ group() {
   case $1 in
   build) echo gcc libc6-dev pkg-config liblua5.4-dev libsndfile1-dev libfftw3-dev libgsl-dev \
     libsoxr-dev portaudio19-dev libnetcdf-dev libyaml-dev libpipewire-0.3-dev liblo-dev \
-    libmicrohttpd-dev libedit2 libqhull-dev libmysofa1 sound-theme-freedesktop ;;
+    libmicrohttpd-dev libedit2 libqhull-dev libebur128-dev libmysofa1 sound-theme-freedesktop ;;
   test) echo libcmocka-dev lua-busted lua5.4 jconvolver locales jackd2 tmux \
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
     git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \
     pulseaudio-utils libasound2-plugins dbus-daemon liblo-tools curl chromium chromium-driver \
-    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ccache mypy "$(jack_tools)" ;;
+    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ccache strace attr mypy "$(jack_tools)" ;;
   python) echo python3-dev python3-numpy ;;
   lint) echo clang-format clang-tidy lua-check flake8 mypy libcmocka-dev libzita-convolver-dev g++ ;;
   arm) [ "$(uname -m)" = aarch64 ] || echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;

@@ -30,13 +30,14 @@ int luaopen_blimp(lua_State *L);
 extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core[], plotting_core[],
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
-    editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[];
+    editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[], guard_core[],
+    gapless_core[];
 
 /* The methods of every processor. */
 extern const luaL_Reg processor_methods[], filter_methods[];
 
 extern const object_type analog_type, blep_type, buffer_type, interpolator_type, reader_type,
-    stream_type, yaml_type, osc_type, web_type, hrtf_type;
+    stream_type, yaml_type, osc_type, web_type, hrtf_type, gapless_type;
 
 /* A Lua module inside the program. The list is generated, and ends with {0}. */
 typedef struct {

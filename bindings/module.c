@@ -71,7 +71,7 @@ static void open_core(lua_State *L) {
       processor_core, range_core,      system_core,  terminal_core, wiring_core,
       render_core,    convolver_core,  digital_core, job_core,      osc_core,
       web_core,       rebuilding_core, editor_core,  stream_core,   yaml_core,
-      binaural_core,  analysis_core,   NULL};
+      binaural_core,  analysis_core,   guard_core,   gapless_core,  NULL};
   push_new_module(L, "blimp.core");
   for (size_t i = 0; parts[i]; i++) register_functions(L, NULL, parts[i]);
   lua_newtable(L);
@@ -102,8 +102,9 @@ static void check_environment(lua_State *L) {
 
 __attribute__((visibility("default"))) int luaopen_blimp(lua_State *L) {
   static const object_type *const types[] = {
-      &analog_type, &blep_type, &buffer_type, &interpolator_type, &processor_type, &reader_type,
-      &stream_type, &yaml_type, &osc_type,    &web_type,          &hrtf_type,      NULL};
+      &analog_type, &blep_type,    &buffer_type, &interpolator_type, &processor_type,
+      &reader_type, &stream_type,  &yaml_type,   &osc_type,          &web_type,
+      &hrtf_type,   &gapless_type, NULL};
   check_environment(L);
   place_warnings(L);
   for (size_t i = 0; types[i]; i++) register_type(L, types[i]);

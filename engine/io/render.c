@@ -18,6 +18,8 @@ enum {
   THREADS_FROM_CHUNKS = 8
 };
 
+static const double CLICK_SECONDS = 0.005;
+
 typedef struct {
   double **in, **out;
   size_t sounding;   /* frames of `in` that came from the input; the rest are silent */
@@ -187,6 +189,18 @@ static bool threads_help(const job *self) {
          self->expected / self->chunk_frames >= THREADS_FROM_CHUNKS && blimp_thread_count() > 1;
 }
 
+/* How far from silence the sound is cut off, over as long as a click lasts. */
+static double measure_cut(const job *self) {
+  const chunk *part = self->chunks;
+  size_t frames = blimp_min(self->chunk_frames, (size_t)(CLICK_SECONDS * self->chain->rate) + 1);
+  for (size_t c = 0; c < self->chain->inputs; c++) memset(part->in[c], 0, frames * sizeof(double));
+  blimp_runner_process(self->runner, blimp_as_input(part->in), part->out, frames);
+  double peak = 0;
+  for (size_t c = 0; c < self->chain->outputs; c++)
+    for (size_t n = 0; n < frames; n++) peak = fmax(peak, fabs(part->out[c][n]));
+  return peak;
+}
+
 static bool run_job(job *self, blimp_arena *arena) {
   const blimp_reader *input = self->options->input;
   self->chain = blimp_processor_adopt(arena, blimp_fit_to_input(self->options->chain, input));
@@ -222,6 +236,8 @@ static bool run_job(job *self, blimp_arena *arena) {
           &(blimp_pipeline){.fetch = fetch, .work = work, .deliver = deliver, .context = self},
           threaded))
     return false;
+  if (input && !self->options->tail && !self->options->control)
+    self->result->cut = measure_cut(self);
   if (self->writer) return blimp_writer_commit(self->writer, &self->result->clipped);
   if (self->result->buffer) self->result->buffer->frames = self->filled;
   return true;

@@ -29,6 +29,7 @@ typedef struct {
   uint64_t frames, clipped;
   size_t channels;
   double peak; /* only with `measures_only` */
+  double cut;  /* with no `tail` or `control`: the largest magnitude just after the end */
 } blimp_render_result;
 
 /* Starts from rest. A one-in, one-out chain is cloned for each channel. The output has the input's

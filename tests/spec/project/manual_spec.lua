@@ -74,7 +74,8 @@ describe("the reference", function()
   end)
 
   it("has every method, and no other", function()
-    local actual, listed, INTERNAL = {}, {}, {reader = true, yaml = true, osc = true, web = true}
+    local actual, listed = {}, {}
+    local INTERNAL = {reader = true, yaml = true, osc = true, web = true, gapless = true}
     for name, metatable in pairs(debug.getregistry()) do
       local class = type(name) == "string" and name:match("^blimp%.(%l+)$")
       for method in pairs(type(metatable) == "table" and class and metatable.__index or {}) do
