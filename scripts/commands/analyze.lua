@@ -1,6 +1,5 @@
 local blimp = require "blimp"
 local core = require "blimp.core"
-local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
 
 ---@type Command
@@ -9,11 +8,12 @@ local analyze = {
   summary = "reverberation times and clarity, by ISO 3382",
   least = 1,
   most = 1,
+  writes = "others",
   flags = configuration.flags {
     configuration.RATE,
     {"bands", value = "NAME", choices = {"octave", "third", "none"}, help = "default octave"},
     core.ranged("channels", {"channel", value = "N", whole = true, help = "default: each"}),
-    {"csv", value = "FILE", help = "write the figures, in seconds and dB"},
+    {"csv", value = "FILE", file = "written", help = "write the figures, in seconds and dB"},
   },
 }
 
@@ -62,7 +62,6 @@ end
 ---@param operands string[]
 ---@param flags table<string, any>
 function analyze.run(operands, flags)
-  if flags.csv then arguments.check_output(flags.csv, operands) end
   local ir, all, lines, hidden = configuration.responses(operands[1], flags), {}, {}, false
   if ir:peak() == 0 then error(("'%s' is silent"):format(operands[1]), 0) end
   for channel = flags.channel or 1, flags.channel or ir:channels() do

@@ -1,8 +1,6 @@
 local blimp = require "blimp"
-local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local correction = require "blimp.measurement.correct"
-local errors = require "blimp.support.errors"
 
 local flag = arguments.from_rules(correction.RULES)
 
@@ -12,6 +10,7 @@ local correct = {
   summary = "a FIR that brings responses or curves to a target",
   least = 2,
   most = math.huge,
+  writes = "last",
   flags = {
     flag("target", "CURVE", "a file of frequencies and levels (default: flat)"),
     flag("from", "HZ", "default: where the loudspeaker begins"),
@@ -23,8 +22,7 @@ local correct = {
     flag("channel", "N", "of MEASURED (default: a FIR for each)"),
     flag("column", "NAME", "of a curve's file that holds the level"),
     flag("rate", "HZ", "of the FIR (default: the first response's, or 48000)"),
-    {"plot", value = "FILE.png", help = "draw it before and after"},
-    {"overwrite", help = "replace an OUT that looks like one more measurement"},
+    {"plot", value = "FILE.png", file = "written", help = "draw it before and after"},
   },
 }
 
@@ -60,34 +58,12 @@ local function panels_of(channel, title)
   }
 end
 
----Whether OUT is like the first MEASURED, as it is when a pattern names them all and OUT is
----forgotten.
----@param first string
----@param output string
----@return boolean
-local function is_a_measurement(first, output)
-  local function shape(path)
-    local sound <close> = (core.stat(path) or {}).kind == "file" and core.open_sound(path)
-    return ("%d %d"):format(sound:info().frames, sound:info().rate)
-  end
-  local read, theirs = errors.try(shape, output)
-  return read and select(2, errors.try(shape, first)) == theirs
-end
-
 ---@param operands string[]
 ---@param flags table<string, any>
 function correct.run(operands, flags)
   local output, figure, panels = table.remove(operands), flags.plot, {}
-  arguments.check_output(output, operands)
-  if not flags.overwrite and is_a_measurement(operands[1], output) then
-    arguments.misuse(
-      "'%s' looks like a measurement, which would be lost. Put the FIR's name last, or give "
-        .. "--overwrite",
-      output
-    )
-  end
   require("blimp.commands.configuration").check_response_file(output)
-  flags.measured, flags.plot, flags.overwrite = operands, nil, nil
+  flags.measured, flags.plot = operands, nil
   local result = blimp.correct(flags)
   local lines, several = {}, result.channels[2]
   for i, channel in ipairs(result.channels) do

@@ -29,6 +29,7 @@ local experiment = {
   names = NAMES,
   least = 0,
   most = math.huge,
+  writes = "others",
   flags = {
     {"out", value = "DIR", help = "for figures, CSV and index.html (default results)"},
     {"format", value = "NAME", choices = {"png", "svg", "pdf"}, help = "of the figures"},

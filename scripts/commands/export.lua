@@ -9,6 +9,7 @@ local export = {
   summary = "its impulse response, for any other convolver (or OUT.sofa)",
   least = 2,
   most = 2,
+  writes = "last",
   flags = configuration.flags {
     configuration.RATE,
     core.ranged("sofa_step", {

@@ -12,6 +12,7 @@ local fit = {
   summary = "describe a response by a few weights, and plot the result",
   least = 2,
   most = 2,
+  writes = "last",
   flags = {
     {
       "residual",
@@ -44,7 +45,7 @@ local fit = {
       help = "to remove, in place of the onset",
     },
     core.ranged("channels", {"channel", value = "N", whole = true, help = "only this one"}),
-    {"plot", value = "FILE", help = "a PNG, SVG or PDF (default: OUT.png)"},
+    {"plot", value = "FILE", file = "written", help = "a PNG, SVG or PDF (default: OUT.png)"},
     {"no-plot", help = "write only the configuration"},
   },
 }

@@ -12,6 +12,8 @@ local measure = {
   summary = "a loudspeaker's or room's impulse response, by a sweep",
   least = 1,
   most = 1,
+  writes = "last",
+  origin = "measure",
   flags = {
     flag("channels", "LIST", "the outputs to measure in turn, as 1,2 (default 1)"),
     flag("inputs", "LIST", "those of the microphones (default 1, or all of a recording)"),
@@ -29,8 +31,8 @@ local measure = {
     flag("rate", "HZ", "default: the device's"),
     flag("block", "FRAMES", "of a callback"),
     {"stimulus-only", help = "write the sweep to OUT, to play it elsewhere"},
-    {"recording", value = "FILE", help = "one made elsewhere, in place of a device"},
-    {"stimulus", value = "FILE", help = "what was played for that"},
+    {"recording", value = "FILE", file = "read", help = "one made elsewhere, in place of a device"},
+    {"stimulus", value = "FILE", file = "read", help = "what was played for that"},
     {"verbose", help = "show what the sound systems print"},
   },
 }
@@ -140,7 +142,6 @@ function measure.run(operands, flags)
   flags.channels = arguments.numbers("channels", flags.channels)
   flags.inputs = arguments.numbers("inputs", flags.inputs)
   if flags.stimulus_only then return write_stimulus(path, flags) end
-  arguments.check_output(path, {flags.recording, flags.stimulus, flags.calibration})
   configuration.check_response_file(path)
   if flags.recording or flags.stimulus then
     responses, reports = from_files(flags)

@@ -16,6 +16,7 @@ local plot = {
   summary = "magnitude, and phase or decay, as suits the response",
   least = 2,
   most = MOST_PATHS + 1,
+  writes = "last",
   flags = configuration.flags {
     configuration.RATE,
     {"panels", value = "LIST", help = "any of: " .. NAMES},
@@ -28,7 +29,7 @@ local plot = {
     },
     {"keep-delay", help = "leave the bulk delay in the phase and group delay"},
     {"sum", help = "of each input's outputs too (default: if they are a crossover's ways)"},
-    {"data", value = "FILE.csv", help = "write the numbers too"},
+    {"data", value = "FILE.csv", file = "written", help = "write the numbers too"},
   },
 }
 

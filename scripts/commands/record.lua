@@ -8,10 +8,11 @@ local record = {
   summary = "a device's input, until Ctrl-C",
   least = 1,
   most = 1,
+  writes = "last",
   flags = {
     {"seconds", value = "N", low = 1e-3, high = 1e7, help = "stop by itself"},
     core.ranged("channels", {"input-channels", value = "N", whole = true, help = "default 1"}),
-    {"play", value = "FILE", help = "to play meanwhile; by default it stops with that"},
+    {"play", value = "FILE", file = "read", help = "to play meanwhile, and by default to end with"},
     {"format", value = "NAME", choices = core.FORMATS, help = "of the output's samples"},
     {"device", value = "NAME", help = "its number, or part of its name"},
     {"input-device", value = "NAME", help = "likewise, if --play goes to another"},
@@ -24,7 +25,6 @@ local record = {
 ---@param operands string[]
 ---@param flags table<string, any>
 function record.run(operands, flags)
-  arguments.check_output(operands[1], {flags.play})
   if not (flags.play or flags.input_device) then
     flags.input_device, flags.device = flags.device, nil
   end

@@ -51,6 +51,7 @@ function paths.for_reading(path)
       errors.fail("cannot read '%s': a configuration may read only ordinary files", path)
     end
   end
+  core.note_read(path)
   if seen and seen[path] == nil then seen[path] = paths.stamp(path) end
   return path
 end

@@ -5,86 +5,12 @@ local arguments = require "blimp.commands.shell.arguments"
 local errors = require "blimp.support.errors"
 local jobs = require "blimp.commands.apply.jobs"
 local configuration = require "blimp.commands.configuration"
+local guard = require "blimp.commands.shell.guard"
+local library = require "blimp.commands.apply.library"
 local paths = require "blimp.support.paths"
+local resuming = require "blimp.commands.apply.resuming"
 
 local album = {}
-
--- What counts as sound in a folder. Those that cannot be read are reported, not passed over.
-local LOSSLESS = " wav rf64 flac aiff aif aifc caf amb "
-local SOUNDS = LOSSLESS
-  .. "w64 au snd ogg oga opus mp2 mp3 m4a aac alac wma ape wv dsf dff mka ac3 dts eac3 mpc tta "
-
----@class Track
----@field input string
----@field output string
----@field problem? string
----@field peak? number
-
----@param path string
----@param list string of extensions
----@return boolean
-local function is_among(path, list)
-  return list:find(" " .. (path:lower():match("%.(%w+)$") or "?") .. " ", 1, true) ~= nil
-end
-
----@param name string within the folder of results
----@param flags table<string, any>
----@return string
-local function output_for(name, flags)
-  local kind = flags.type or not is_among(name, LOSSLESS) and "flac"
-  return flags.out:gsub("/*$", "/", 1) .. (kind and name:gsub("%.%w+$", "") .. "." .. kind or name)
-end
-
----@param tracks Track[] is added to
----@param folder string with its slash
----@param within string where that lies in the folder of results
----@param flags table<string, any>
----@param seen table<string, boolean> folders, by identity
-local function add_folder(tracks, folder, within, flags, seen)
-  local names = core.list_folder(folder)
-  table.sort(names)
-  for _, name in ipairs(names) do
-    local status = core.stat(folder .. name) or {}
-    if name:find("^%.") or seen[status.identity] then goto next end
-    if status.kind == "folder" then
-      seen[status.identity] = true
-      local ok, problem =
-        errors.try(add_folder, tracks, folder .. name .. "/", within .. name .. "/", flags, seen)
-      if not ok then
-        table.insert(
-          tracks,
-          {input = folder .. name, output = output_for(within .. name, flags), problem = problem}
-        )
-      end
-    elseif is_among(name, SOUNDS) then
-      table.insert(tracks, {input = folder .. name, output = output_for(within .. name, flags)})
-    end
-    ::next::
-  end
-end
-
----@param inputs string[]
----@param flags table<string, any>
----@return Track[]
-local function list_tracks(inputs, flags)
-  local tracks, seen = {}, {[(core.stat(flags.out) or {}).identity or ""] = true}
-  for _, input in ipairs(inputs) do
-    local status = core.stat(input) or {}
-    if input == "-" or status.kind == "device" then
-      arguments.misuse("with --out, '%s' must be a file or a folder", input)
-    end
-    if status.kind == "folder" then
-      seen[status.identity] = true
-      -- Several folders are told apart by their names.
-      local name = inputs[2] and input:match("([^/]*[^/.][^/]*)/*$")
-      add_folder(tracks, input:gsub("/*$", "/", 1), name and name .. "/" or "", flags, seen)
-    else
-      table.insert(tracks, {input = input, output = output_for(paths.name(input), flags)})
-    end
-  end
-  return tracks[1] and tracks
-    or error("there are no sound files in " .. table.concat(inputs, ", "), 0)
-end
 
 ---@param tracks Track[]
 ---@param overwrite? boolean
@@ -94,7 +20,9 @@ local function check_outputs(tracks, overwrite)
     inputs[(core.stat(track.input) or {}).identity or track] = track
   end
   for _, track in ipairs(tracks) do
-    local replaced, rival = inputs[(core.stat(track.output) or {}).identity], outputs[track.output]
+    local replaced = resuming.place_of(track) and track
+      or inputs[(core.stat(track.output) or {}).identity]
+    local rival = outputs[track.output]
     if rival then
       error(
         ("'%s' and '%s' would both become '%s'; nothing was done"):format(
@@ -146,45 +74,126 @@ local function prepare(treatment, tracks)
   if first and not built then error(first, 0) end
 end
 
----Runs a job for each track that has had no problem yet, and says what each has to say.
+---@class Batch a job's tracks, and the numbers that it sends back
+---@field [integer] Track
+---@field name string
+---@field peak? number
+---@field gain? number
+---@field cut? number
+---@field written? number
+
 ---@param tracks Track[]
----@param verb string
----@param job fun(track: Track)
-local function for_each(tracks, verb, job)
-  local sound, done, shows = {}, 0, core.is_terminal(2)
+---@param by_album? boolean
+---@return Batch[] of those that have had no problem yet
+local function batches_of(tracks, by_album)
+  local sound, batches = {}, {}
   for _, track in ipairs(tracks) do
     sound[#sound + 1] = not track.problem and track or nil
+    batches[#batches + 1] = not track.problem and {track, name = track.input} or nil
   end
-  jobs.run(sound, job, function(track, ok, said)
+  if not by_album then return batches end
+  batches = library.albums(sound)
+  for _, batch in ipairs(batches) do
+    batch.name = paths.folder(batch[1].input):match("^(.+)/$") or "."
+  end
+  return batches
+end
+
+---From a job to its batch.
+---@param name string
+---@param value number?
+local function send(name, value)
+  if value then io.stderr:write(("%s %a\n"):format(name, value)) end
+end
+
+---Runs a job for each batch, and says what each has to say.
+---@param batches Batch[]
+---@param verb string
+---@param job fun(batch: Batch)
+local function for_each(batches, verb, job)
+  local done, shows = 0, core.is_terminal(2)
+  jobs.run(batches, job, function(batch, ok, said)
     done = done + 1
     if shows then io.stderr:write("\r\27[K") end
     for line in said:gmatch("[^\n]+") do
-      track.peak = tonumber(line:match("^peak (%S+)$")) or track.peak
-      if not line:find("^peak %S+$") then
-        arguments.tell("%s: %s", track.input, line:gsub("^blimp: ", ""))
-      end
+      local name, value = line:match("^(%l+) (%-?0x%S+)$")
+      if name then batch[name] = tonumber(value) end
+      if not name then arguments.tell("%s: %s", batch.name, line:gsub("^blimp: ", "")) end
     end
-    track.problem = not ok and "" or nil
-    if shows and done < #sound then
-      io.stderr:write(("%s: %d of %d files"):format(verb, done, #sound))
+    for i, track in ipairs(batch) do
+      track.problem = not ok and i > (batch.written or 0) and "" or nil
+    end
+    if shows and done < #batches then
+      io.stderr:write(("%s: %d of %d"):format(verb, done, #batches))
     end
   end)
 end
 
+---Gives each track its gain. Where some were done before an interruption, the rest match them.
 ---@param treatment Treatment
 ---@param tracks Track[]
----@return number
-local function common_gain(treatment, tracks)
-  for_each(
-    tracks,
-    "measuring",
-    function(track) io.stderr:write(("peak %a\n"):format(treatment:measure(track.input))) end
-  )
-  local highest = 0
-  for _, track in ipairs(tracks) do
-    highest = math.max(highest, track.peak or 0)
+---@param earlier table<string, number> by folder
+local function find_gains(treatment, tracks, earlier)
+  local flags = treatment.flags
+  local batches, highest, most = batches_of(tracks, flags.gapless or flags.lufs), 0, nil
+  for_each(batches, "measuring", function(batch)
+    if flags.peak then return send("peak", treatment:measure(batch).peak) end
+    local gain = earlier[paths.folder(batch[1].input)]
+    send("gain", gain or treatment:gain_for_loudness(treatment:measure(batch)))
+  end)
+  for _, batch in ipairs(batches) do
+    highest = math.max(highest, batch.peak or 0)
   end
-  return treatment:gain_for(highest)
+  for _, gain in pairs(earlier) do
+    most = math.min(most or gain, gain)
+  end
+  local common = flags.peak and treatment:gain_for_peak(highest, most)
+  for _, batch in ipairs(batches) do
+    for _, track in ipairs(batch) do
+      track.gain = common or batch.gain
+    end
+  end
+end
+
+---@param treatment Treatment
+---@param batch Batch
+local function write_gapless(treatment, batch)
+  local run <close> = core.gapless()
+  local ok, problem = pcall(treatment.feed, treatment, run, batch, batch[1].gain, true)
+  resuming.settle(batch, ok)
+  local report = run:report()
+  send("written", not resuming.place_of(batch[1]) and report.finished or nil)
+  if not ok then error(problem, 0) end
+  configuration.warn_of_clipped(report.clipped)
+end
+
+---@param batches Batch[]
+local function warn_of_clicks(batches)
+  local worst, count = nil, 0
+  for _, batch in ipairs(batches) do
+    count = count + (batch.cut and 1 or 0)
+    if batch.cut and batch.cut > (worst and worst.cut or -math.huge) then worst = batch end
+  end
+  if not worst then return end
+  local warning = "--no-tail cuts %d track(s) off, '%s' at %.0f dB, which may click; "
+    .. "--gapless carries the sound across the joins"
+  errors.warn(warning, count, worst.name, worst.cut)
+end
+
+---@param treatment Treatment
+---@param tracks Track[]
+---@param fingerprint string
+local function write(treatment, tracks, fingerprint)
+  local batches = batches_of(tracks, treatment.flags.gapless)
+  for_each(batches, "writing", function(batch)
+    for _, track in ipairs(batch) do
+      blimp.mkdir(paths.folder(track.output))
+    end
+    resuming.note(fingerprint, batch[1].gain)
+    if treatment.flags.gapless then return write_gapless(treatment, batch) end
+    send("cut", treatment:render(batch[1], batch[1].gain))
+  end)
+  warn_of_clicks(batches)
 end
 
 ---@param treatment Treatment
@@ -192,21 +201,23 @@ end
 ---@param flags table<string, any>
 ---@return integer status
 function album.run(treatment, inputs, flags)
-  if is_among(flags.out, SOUNDS) and not core.stat(flags.out) then
+  if library.is_sound(flags.out) and not core.stat(flags.out) then
     arguments.misuse("--out takes a folder; for one file: blimp apply CONFIG IN %s", flags.out)
   end
-  local tracks = list_tracks(inputs, flags)
-  check_outputs(tracks, flags.overwrite)
-  prepare(treatment, tracks)
+  local listed = library.list(inputs, flags)
+  prepare(treatment, listed)
+  local fingerprint = treatment:fingerprint()
+  local tracks, done, gains = resuming.what_is_left(listed, fingerprint, flags.again)
+  check_outputs(tracks, guard.overwrites)
   blimp.mkdir(flags.out)
+  if done > 0 then
+    arguments.tell("%d file(s) have had this done already; --again would do it once more", done)
+  end
   for _, track in ipairs(tracks) do
     if track.problem then arguments.tell("%s: %s", track.input, track.problem) end
   end
-  local gain = flags.peak and common_gain(treatment, tracks)
-  for_each(tracks, "writing", function(track)
-    blimp.mkdir(paths.folder(track.output))
-    treatment:render(track.input, track.output, gain)
-  end)
+  if tracks[1] and (flags.peak or flags.lufs) then find_gains(treatment, tracks, gains) end
+  write(treatment, tracks, fingerprint)
   local failed = 0
   for _, track in ipairs(tracks) do
     failed = failed + (track.problem and 1 or 0)

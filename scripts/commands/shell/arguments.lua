@@ -1,4 +1,6 @@
 -- Reads a command's flags and operands, runs it, and turns the outcome into an exit status.
+local guard = require "blimp.commands.shell.guard"
+
 local arguments = {}
 
 ---@class Flag
@@ -9,6 +11,7 @@ local arguments = {}
 ---@field whole? boolean
 ---@field choices? string[]
 ---@field pairs? boolean it may be repeated, and each is NAME=VALUE
+---@field file? "read"|"written" its value names one
 ---@field help string
 
 ---@class Command
@@ -17,10 +20,24 @@ local arguments = {}
 ---@field least integer operands
 ---@field most number
 ---@field flags Flag[]
+---@field writes? "last"|"others"|"results" its last operand; only other files; or maybe its inputs
+---@field origin? string a word for its outputs, if they cannot be made again
 ---@field names? string[] that its operands may be
 ---@field run fun(operands: string[], flags: table<string, any>): integer?
 
 local MISUSE = {}
+
+---A command, with the guard's flag if it writes files.
+---@param name string
+---@return Command
+function arguments.command(name)
+  local command = require("blimp.commands." .. name)
+  local flags = command.flags
+  if command.writes and flags[#flags] ~= guard.OVERWRITE then
+    flags[#flags + 1] = guard.OVERWRITE
+  end
+  return command
+end
 
 ---Ends a command with exit status 2.
 ---@param format string
@@ -49,7 +66,7 @@ function arguments.from_rules(rules)
     local flag = {name, value = value, low = rule.low, high = rule.high, whole = rule.whole}
     flag.help = type(rule.default) == "number" and ("%s (default %g)"):format(text, rule.default)
       or text
-    flag.choices = rule.choices
+    flag.choices, flag.file = rule.choices, (value == "FILE" or value == "CURVE") and "read" or nil
     return flag
   end
 end
@@ -66,18 +83,6 @@ function arguments.numbers(name, list)
     numbers[#numbers + 1] = tonumber(number)
   end
   return list and numbers
-end
-
----@param output string
----@param inputs table<integer, string> which may have gaps
-function arguments.check_output(output, inputs)
-  local stat = require("blimp.core").stat
-  local existing = stat(output)
-  for _, input in pairs(existing and existing.kind == "file" and inputs or {}) do
-    if (stat(input) or {}).identity == existing.identity then
-      arguments.misuse("'%s' is read too, and would be lost", output)
-    end
-  end
 end
 
 ---@param name string
@@ -187,6 +192,8 @@ function arguments.run(name, command, words)
         stray and "; each value needs its own --set" or ""
       )
     end
+    local _ <close>, refusal = guard.begin(command, operands, flags)
+    if refusal then arguments.misuse("%s", refusal) end
     return command.run(operands, flags)
   end)
   if ok then return result or 0 end

@@ -52,7 +52,8 @@ return function(names, words)
   if not words[2] then candidates = {"--help", "--version", table.unpack(names)} end
   for _, name in ipairs(words[2] and names or {}) do
     if name == words[1] then
-      candidates = for_command(name, require("blimp.commands." .. name), {table.unpack(words, 2)})
+      local command = require("blimp.commands.shell.arguments").command(name)
+      candidates = for_command(name, command, {table.unpack(words, 2)})
     end
   end
   for _, candidate in ipairs(candidates) do

@@ -28,7 +28,7 @@ blimp: that IS a configuration, which does nothing by itself. To use it:
 ---@param name string
 ---@return Command
 local function command_named(name)
-  return require("blimp.commands." .. name)
+  return require("blimp.commands.shell.arguments").command(name)
 end
 
 ---@return string
