@@ -152,7 +152,8 @@ function blimp.limiter(options) end
 ---@field control? fun(seconds: number) # called before each block, to `set` things
 
 ---Runs a chain from rest. Without `output` it returns a buffer. With one, it streams in constant
----memory and returns `frames`, `channels`, `seconds` and `clipped`.
+---memory and returns `frames`, `channels`, `seconds` and `clipped`; and `cut`, the level at which `tail = false`
+---cut the sound off.
 ---@param options RenderOptions
 ---@return Buffer|table
 function blimp.render(options) end

@@ -292,7 +292,9 @@ describe("blimp.correct", function()
     end
     check.near(-10 * math.log((1 + 10 ^ 0.6) / 2, 10), cut(6000) - cut(400), 0.5)
     local other = saved(loudspeaker())
-    check.holds(files.blimp("correct", seats[1], other).err, "looks like a measurement")
+    local stranger = files.new("seat.wav", files.read(other))
+    check.holds(files.blimp("correct", seats[1], stranger).err, "is kept as")
+    assert.are.equal(files.read(other), files.read(stranger .. ".bak"))
     check.holds(files.blimp("correct", other, other).err, "would be lost")
     check.holds(
       files.blimp("correct", other, output, "--from", 900, "--to", 300).err,

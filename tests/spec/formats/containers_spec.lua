@@ -278,7 +278,7 @@ describe("a written file", function()
     check.fails(function() blimp.write(folder .. "b.amb", check.noise(100, 4)) end, "B-format")
   end)
 
-  it("keeps the track's number from a WAV or CAF, and does not replace the next track", function()
+  it("keeps the track's number from a WAV or CAF, and does not lose the next track", function()
     local folder = tones(2)
     run(
       folder,
@@ -290,9 +290,8 @@ describe("a written file", function()
       check.holds(probe(folder, name, "format_tags"):lower(), "track=2", "title=song2")
     end
     local before = files.read(folder .. "02.wav")
-    check.holds(files.shell("cd " .. folder .. "; blimp apply same.lua 0?.wav").err, "--out FOLDER")
-    assert.are.equal(before, files.read(folder .. "02.wav"))
-    run(folder, "blimp apply same.lua 01.wav a.flac; blimp apply same.lua 0?.wav --overwrite")
+    check.holds(files.shell("cd " .. folder .. "; blimp apply same.lua 0?.wav").err, "02.wav.bak")
+    assert.are.equal(before, files.read(folder .. "02.wav.bak"))
     assert.are_not.equal(before, files.read(folder .. "02.wav"))
   end)
 
