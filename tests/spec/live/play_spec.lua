@@ -244,7 +244,7 @@ describe("blimp play", function()
       folder .. "s.lua",
       [[print(select(2, pcall(blimp.devices)))
       io.open("alsa.conf", "w"):close()
-      os.execute "for _ in $(seq 200); do grep -q Assertion err && break; sleep 0.01; done; sleep 0.1"
+      os.execute "for _ in $(seq 50); do grep -q Assert err && break; sleep 0.05; done; sleep 0.1"
       print "alive"]]
     )
     local result = files.shell(([[cd %s; mkfifo alsa.conf; ulimit -c 0
