@@ -3,6 +3,7 @@
 #include "core/limits.h"
 #include "core/numbers.h"
 #include "core/threads.h"
+#include "graph/independence.h"
 #include "graph/measure.h"
 
 /* `process` plans for its first buffer, within these, since later ones may be much shorter. */
@@ -183,6 +184,17 @@ static int all_responses(lua_State *L) {
   return fill_object(L, result, blimp_measure_responses(self, frames));
 }
 
+/* A channel for each, if they are independent; otherwise nothing. */
+static int own_responses(lua_State *L) {
+  blimp_processor *self = self_of(L);
+  size_t frames = check_frames(L, self);
+  object *result = new_object(L, &buffer_type);
+  blimp_buffer *own;
+  check_engine(L, blimp_own_responses(self, frames, &own));
+  result->resource = own;
+  return own != NULL;
+}
+
 /* The frame at which the impulse response peaks. */
 static int main_arrival(lua_State *L) {
   size_t frame;
@@ -213,6 +225,7 @@ const luaL_Reg processor_methods[] = {{"process", process},
                                       {0}};
 
 const luaL_Reg processor_core[] = {{"all_responses", all_responses},
+                                   {"own_responses", own_responses},
                                    {"is_processor", is_processor},
                                    {"main_arrival", main_arrival},
                                    {0}};

@@ -31,6 +31,7 @@ blimp_parameter blimp_parameter_declared(const blimp_processor *processor, size_
 
 const char *blimp_parameter_name(const blimp_parameter *parameter, char name[BLIMP_NAME_SIZE]) {
   snprintf(name, BLIMP_NAME_SIZE, "%s", parameter->group ? parameter->group : "");
+  if (!parameter->group && !parameter->name) return name;
   const size_t places[] = {parameter->row, parameter->column};
   for (size_t i = 0; i < 2 && places[i]; i++)
     snprintf(name + strlen(name), BLIMP_NAME_SIZE - strlen(name), "[%zu]", places[i]);

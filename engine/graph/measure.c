@@ -6,6 +6,7 @@
 #include "core/limits.h"
 #include "core/numbers.h"
 #include "core/threads.h"
+#include "graph/independence.h"
 #include "math/block_transform.h"
 
 enum { LEAST_BINS = 1 << 12, MOST_BINS = 1 << 20, MOST_SUMS = 1 << 23 };
@@ -14,6 +15,17 @@ typedef struct {
   blimp_block_transform transform;
   double *samples, *spectrum;
 } analyser;
+
+/* Up to this many inputs, trying each in turn is as quick as finding whether they are independent.
+ */
+enum { FEW_INPUTS = 8 };
+
+/* How many turns measuring takes: one, if `own` is set to the responses of independent channels. */
+static size_t count_turns(blimp_processor *processor, size_t frames, blimp_buffer **own, bool *ok) {
+  *own = NULL;
+  *ok = *ok && (processor->inputs <= FEW_INPUTS || blimp_own_responses(processor, frames, own));
+  return *own ? 1 : processor->inputs;
+}
 
 /* Adds the magnitude of each bin of x's spectrum to `sums`, and after them that at 0 Hz. A longer x
  * is wrapped round, which leaves each bin exact. */
@@ -45,8 +57,10 @@ bool blimp_measure_peak_gain(blimp_processor *processor, blimp_extreme *peak) {
                    .spectrum = blimp_arena_alloc(&scratch, 2 * bins, sizeof(double))};
   double **sums = blimp_arena_channels(&scratch, processor->outputs, bins + 1);
   bool ok = !scratch.failed;
-  for (size_t input = 0; ok && input < blimp_max(processor->inputs, 1); input++) {
-    blimp_buffer *response = blimp_processor_impulse(processor, frames, input);
+  blimp_buffer *own;
+  size_t turns = blimp_max(count_turns(processor, frames, &own, &ok), 1);
+  for (size_t input = 0; ok && input < turns; input++) {
+    blimp_buffer *response = own ? own : blimp_processor_impulse(processor, frames, input);
     ok = response != NULL;
     for (size_t c = 0; ok && c < processor->outputs; c++)
       ok = add_magnitudes(&tool, response->samples[c], frames, sums[c]);
@@ -69,8 +83,11 @@ bool blimp_measure_arrival(blimp_processor *processor, size_t *frame) {
       blimp_min(blimp_processor_tail(processor) + 1, BLIMP_MAX_TAPS / processor->outputs);
   double peak = 0;
   *frame = processor->latency;
-  for (size_t input = 0; input < processor->inputs; input++) {
-    blimp_buffer *response = blimp_processor_impulse(processor, frames, input);
+  bool ok = true;
+  blimp_buffer *own;
+  size_t turns = count_turns(processor, frames, &own, &ok);
+  for (size_t input = 0; ok && input < turns; input++) {
+    blimp_buffer *response = own ? own : blimp_processor_impulse(processor, frames, input);
     if (!response) return false;
     for (size_t c = 0; c < response->channels; c++)
       for (size_t n = 0; n < frames; n++) {
@@ -81,7 +98,7 @@ bool blimp_measure_arrival(blimp_processor *processor, size_t *frame) {
       }
     blimp_buffer_release(response);
   }
-  return true;
+  return ok;
 }
 
 blimp_buffer *blimp_measure_responses(blimp_processor *processor, size_t frames) {

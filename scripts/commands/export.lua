@@ -27,25 +27,18 @@ local export = {
   },
 }
 
----Leaves out the paths between different channels, if all are silent.
----@param matrix Buffer a response for each input and output, input by input
----@param inputs integer
----@param outputs integer
+---Without the paths between different channels, if all are silent.
+---@param processor Processor
+---@param frames integer?
 ---@return Buffer
 ---@return string layout for blimp.convolver
-local function compact(matrix, inputs, outputs)
-  local layout = inputs == 2 and outputs == 2 and "true_stereo" or ("%dx%d"):format(inputs, outputs)
-  if inputs ~= outputs then return matrix, layout end
-  local diagonal =
-    blimp.buffer {frames = matrix:frames(), channels = inputs, rate = matrix:rate()}
-  for path = 0, inputs * outputs - 1 do
-    if path // outputs == path % outputs then
-      diagonal:mix(matrix:channel(path + 1), 1, 1, path // outputs + 1)
-    elseif matrix:peak(path + 1) > 0 then
-      return matrix, layout
-    end
-  end
-  return diagonal, inputs == 1 and "mono" or "channels"
+local function responses_of(processor, frames)
+  local inputs, outputs = processor:inputs(), processor:outputs()
+  local own = inputs > 1 and core.own_responses(processor, frames)
+  if own then return own, "channels" end
+  local layout = ("%dx%d"):format(inputs, outputs)
+  local NAMES = {["1x1"] = "mono", ["2x2"] = "true_stereo"}
+  return core.all_responses(processor, frames), NAMES[layout] or layout
 end
 
 ---@param operands string[]
@@ -57,8 +50,7 @@ function export.run(operands, flags)
     arguments.misuse("--step is for SOFA files, and --format and --frames for sound files")
   end
   if sofa then return blimp.write_sofa(operands[2], processor, {step = flags.step}) end
-  local response, layout =
-    compact(core.all_responses(processor, flags.frames), processor:inputs(), processor:outputs())
+  local response, layout = responses_of(processor, flags.frames)
   configuration.warn_of_clipped(blimp.write(operands[2], response, {format = flags.format}))
   arguments.tell(
     "wrote %d frames at %.10g Hz; layout %s, latency %d samples",

@@ -42,3 +42,17 @@ for exponent = 3, 7 do
   end
   print(("| %d | %.3g ns | %.3g ns |"):format(10 ^ exponent, table.unpack(costs)))
 end
+
+print("\n### Growth with the channels\n\n| 0.1 s of independent channels | 100 | 1024 | ratio |")
+print("| --- | --- | --- | --- |")
+files.write(folder .. "eq.txt", "Filter 1: ON PK Fc 1000 Hz Gain -3 dB Q 1\n")
+local COMMANDS = {"apply eq.txt in.wav out.wav --wet 0.5", "info in.wav", "export in.wav out.wav"}
+for _, command in ipairs(COMMANDS) do
+  local times = {}
+  for i, channels in ipairs {100, 1024} do
+    blimp.write(folder .. "in.wav", blimp.noise {channels = channels, db = -60}:process(4800))
+    times[i] = harness.process("blimp " .. command, 5, ("cd %s; rm -f out.wav"):format(folder))
+  end
+  local few, many = table.unpack(times)
+  print(("| `%s` | %.3g s | %.3g s | %.1f |"):format(command, few, many, many / few))
+end

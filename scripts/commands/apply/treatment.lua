@@ -21,17 +21,15 @@ local function with_dry(chain, share, channels)
       0
     )
   end
-  for output = 1, wet:outputs() do
-    rows[output] = {}
-    for input = 1, channels do
-      rows[output][input] = (channels == 1 or input == output) and 1 - share or 0
-    end
-  end
   local rate = chain:rate()
-  return blimp.parallel {
-    blimp.chain {wet, blimp.gain {gain = share, rate = rate}},
-    blimp.matrix {rows = rows, rate = rate},
-  }
+  local dry = core.widen(blimp.gain {gain = 1 - share, rate = rate}, channels)
+  if wet:outputs() ~= channels then
+    for output = 1, wet:outputs() do
+      rows[output] = {1 - share}
+    end
+    dry = blimp.matrix {rows = rows, rate = rate}
+  end
+  return blimp.parallel {blimp.chain {wet, blimp.gain {gain = share, rate = rate}}, dry}
 end
 
 ---A configuration, built once for each kind of sound that it meets.

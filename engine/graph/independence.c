@@ -1,0 +1,70 @@
+/* A power of two scales a response exactly. So every input is given an impulse at once, first all
+ * of one height, and then of heights that tell the channels apart, a digit of the channel's number
+ * at a time. An output that follows its own input's height each time has heard no other. */
+#include "graph/independence.h"
+
+#include <math.h>
+
+#include "core/numbers.h"
+#include "core/threads.h"
+
+/* The probes are faint, so that a limiter leaves them alone. */
+enum { DIGITS = 32, FAINTEST = -56 };
+
+/* Of a response's peak. Only what is flushed to zero makes any difference. */
+static const double TOLERANCE = 1e-13;
+
+/* `place` is that of the digit, or 0 for equal heights. */
+static double height_of(size_t channel, size_t place, int exponent) {
+  return ldexp(1, exponent + (place ? (int)(channel / place % DIGITS) : 0));
+}
+
+static blimp_buffer *probe(blimp_processor *processor, size_t frames, size_t place, int exponent) {
+  size_t channels = processor->inputs,
+         block = blimp_min(processor->best_block, blimp_power_of_two(frames));
+  blimp_arena scratch = {0};
+  blimp_buffer *response = blimp_buffer_create(channels, frames, processor->rate);
+  blimp_runner *runner =
+      blimp_runner_start_in(&scratch, processor, (blimp_plan){.block = block, .fixed = true});
+  double **in = blimp_arena_channels(&scratch, channels, block);
+  double **out = blimp_arena_alloc(&scratch, channels, sizeof *out);
+  bool ok = response && !scratch.failed;
+  for (size_t done = 0; ok && done < frames; done += block) {
+    for (size_t c = 0; c < channels; c++) {
+      in[c][0] = done ? 0 : height_of(c, place, exponent);
+      out[c] = response->samples[c] + done;
+    }
+    blimp_runner_process(runner, blimp_as_input(in), out, blimp_min(block, frames - done));
+    ok = blimp_keep_going();
+  }
+  ok = ok && blimp_runner_report(runner);
+  blimp_arena_free(&scratch);
+  if (!ok) blimp_buffer_release(response);
+  return ok ? response : NULL;
+}
+
+static bool follows_heights(const blimp_buffer *equal, const blimp_buffer *told, size_t place) {
+  for (size_t c = 0; c < equal->channels; c++) {
+    double shrink = 1 / height_of(c, place, 0),
+           allowed = TOLERANCE * blimp_buffer_peak(equal, c, 1);
+    for (size_t n = 0; n < equal->frames; n++)
+      if (!(fabs(shrink * told->samples[c][n] - equal->samples[c][n]) <= allowed)) return false;
+  }
+  return true;
+}
+
+bool blimp_own_responses(blimp_processor *processor, size_t frames, blimp_buffer **own) {
+  *own = NULL;
+  if (processor->inputs != processor->outputs) return true;
+  blimp_buffer *equal = probe(processor, frames, 0, FAINTEST);
+  bool ok = equal != NULL, apart = true;
+  for (size_t place = 1; ok && apart && place < processor->inputs; place *= DIGITS) {
+    blimp_buffer *told = probe(processor, frames, place, FAINTEST);
+    ok = told != NULL;
+    apart = ok && follows_heights(equal, told, place);
+    blimp_buffer_release(told);
+  }
+  blimp_buffer_release(equal);
+  if (ok && apart) *own = probe(processor, frames, 0, 0);
+  return ok && (!apart || *own);
+}
