@@ -261,6 +261,7 @@ describe("a table of microphones", function()
 
   it("gives directions in degrees, in the channels' order, and a radius in metres", function()
     assert.are.same({"3/-90 1/90 2/0"}, {mics "ch,az_deg,el_deg\n9,2,0\n1,3,-90.05\n5,1,90.05"})
+    assert.are.equal("1/0 2/0 3/0 4/0 15/0", (mics "ch,az,el\n4,4,0\n2,2,0\n5,15,0\n1,1,0\n3,3,0"))
     assert.are.same({"10/60 20/-10", 0.05}, {mics "az,polar,r (cm)\n10,30,5\n20,100,5.004"})
     assert.are.same({"180/0", 0.042}, {mics "az_rad,el_rad,radius_mm\n3.14159265,0,42"})
     assert.are.same({"1/2", 3}, {mics "az (°),el (°),zenith,r\n1,2,0,3"})
