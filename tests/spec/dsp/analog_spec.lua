@@ -227,6 +227,12 @@ describe("an analog prototype", function()
     end
   end)
 
+  it("keeps the digits of both poles at the least Q", function()
+    local _, poles = blimp.analog {type = "lowpass", frequency = 0.5 / math.pi, q = 1e-3}:roots()
+    check.near(-1000, poles[1][1] + poles[2][1], 1e-11)
+    check.near(1, poles[1][1] * poles[2][1], 1e-14)
+  end)
+
   it("of a higher order has its polynomial, as a low-pass or a high-pass", function()
     local third, w = {1, 2, 2, 1}, 1.7556723686812 -- where 15 / |theta_3| is 3 dB down
     for _, highpass in ipairs {false, true} do
@@ -331,6 +337,15 @@ describe("poles that nearly coincide", function()
         check.near(1, term.pole[1] / case[1], 1e-14)
         check.near(case[2], math.abs(term.pole[2]), 1e-11)
       end
+    end
+  end)
+
+  it("have the series of their offsets as residues", function()
+    -- 1 / ((u - d)^2 (u + 2 d)) is 1 / u^3 + 3 d^2 / u^5 - 2 d^3 / u^6 + ...
+    local d = 1 / 16
+    local terms = terms_of {-1000 + d, -1000 + d, -1000 - 2 * d}
+    for power, residue in ipairs {0, 0, 1, 0, 3 * d ^ 2, -2 * d ^ 3} do
+      check.near(residue, find_term(terms, -1000, 0, power)[1], 1e-12)
     end
   end)
 

@@ -75,6 +75,15 @@ describe("the sinc and fitted methods", function()
     end
   end)
 
+  it("cancel the aliasing of a slow repeated pole as well as that of a single one", function()
+    for _, pole in ipairs {{-20000}, {{-9000, 30000}, {-9000, -30000}}} do
+      for power = 1, 4 do
+        local form = {poles = times(pole, power), zeros = times({-500}, power - 1)}
+        check.below(error_of(form, filter(form, "fitted"), BAND), -72, power)
+      end
+    end
+  end)
+
   it("take a high power of a pole that dies within a sample", function()
     local form = {poles = times({-6e6}, 20), gain = 6e6 ^ 20}
     check.below(error_of(form, filter(form, "sinc"), BAND), -105)
@@ -104,6 +113,12 @@ describe("the Lagrange method", function()
     assert.are.same(fir {taps = 21, discontinuities = 10}, fir {taps = 21})
     assert.are.same(fir {taps = 7, discontinuities = 6}, fir {taps = 7})
     assert.are.equal(7, #fir {taps = 7, discontinuities = 7})
+  end)
+
+  it("is accurate at its greatest size", function()
+    local form = {type = "lowpass", frequency = 3000}
+    local largest = filter(form, "lagrange", {taps = 31, discontinuities = 31})
+    check.below(error_of(form, largest, {100, 3000, 8000}), -180)
   end)
 
   it("stops its series where the lower half of the band is best", function()
