@@ -349,6 +349,19 @@ describe("poles that nearly coincide", function()
     end
   end)
 
+  it("stay apart, a little less exactly, where their series would not fit in a filter", function()
+    local poles, frequencies = {}, {0, 100, 1000}
+    for _, centre in ipairs {-300, -1000, -3000, -9000} do
+      for k = 0, 4 do
+        poles[#poles + 1] = centre * 1.06 ^ k
+      end
+    end
+    local system = blimp.analog {poles = poles}
+    local wanted, got = system:response(frequencies), blimp.filter {system = system}
+    assert.are.equal(20, #system:terms())
+    check.below(check.distance(wanted, got:response(frequencies)) / wanted.re[1], 1e-6)
+  end)
+
   it("stay apart if their gap is large beside their damping", function()
     assert.are.equal(2, #terms_of {-1000, -1000.03})
     assert.are.equal(2, #terms_of {{-1000, 0.02}, {-1000, -0.02}})
