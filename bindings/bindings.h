@@ -31,7 +31,7 @@ extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
     editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[], guard_core[],
-    gapless_core[];
+    gapless_core[], inverse_core[];
 
 /* The methods of every processor. */
 extern const luaL_Reg processor_methods[], filter_methods[];

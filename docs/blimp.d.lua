@@ -452,6 +452,25 @@ function blimp.rotate(options) end
 ---@return Processor
 function blimp.convolver(options) end
 
+---@class InvertOptions
+---@field ir string|Buffer|Processor # responses, as for `blimp.convolver`; any linear processor; or an HRTF, as for `blimp.binaural`
+---@field layout? string|table # of the responses (default: `"channels"`; four channels must say)
+---@field directions? Direction[] # of the loudspeakers, for an HRTF (default: 30 degrees to the left and right)
+---@field max_boost? number|number[][] # the inverse's greatest gain in dB, or `{{hz, db}, ...}`. What is much weaker than that can restore is left out (default: 20)
+---@field from? number # Hz; an octave below it, each channel passes as it is, or is silent if the matrix is not square (default: none)
+---@field to? number # likewise half an octave above it (default: none)
+---@field taps? integer # (default: twice the response, and at least 80 ms)
+---@field rate? number # a processor has its own (default: `blimp.rate`)
+
+---What to put before a response, so that the two pass each channel unchanged: crosstalk cancellation, or the exact
+---inverse of one loudspeaker. It has an input for each of the response's outputs. Its latency is half its `taps` and the
+---response's own delay. `info` gives `taps`, and `bands`: for each third of an octave from `from` to `to`, its
+---`frequency`, the `separation` of an input's own output from the others, and its own output's `error`, in dB. The
+---`separation` and `error` beside `bands` are the worst of those. It warns if most bands err by more than -20 dB.
+---@param options InvertOptions
+---@return Processor
+function blimp.invert(options) end
+
 ---@class InterpolatorOptions
 ---@field shape? "hann"|"kaiser"|"cubic"|"tukey" # a windowed sinc; a spline; or what makes frequency taps tones under a Tukey window (default: "hann")
 ---@field taper? number # the share of a Tukey burst in its two ramps, 0.01 to 1 (default: 0.5)

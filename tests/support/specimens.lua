@@ -104,6 +104,9 @@ add("noise", function() return {channels = 2} end)
 add("sweep", function() return {seconds = 0.01} end)
 add("radial", function() return {order = 2, radius = 0.1, distance = 1} end)
 add("expansion", function() return {order = 2, radius = 0.1, angle = 30} end)
+add("invert", function()
+  return {ir = noise(9, 4), layout = "2x2", max_boost = {{99, 9}}, from = 99, to = 9e3, taps = 64}
+end)
 add("limiter", function() return {db = 100, channels = 2, lookahead = 0.001} end)
 add(
   "control",

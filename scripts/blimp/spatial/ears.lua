@@ -42,7 +42,7 @@ end
 
 ---@param path string
 ---@return boolean
-local function is_sofa(path)
+function ears.is_sofa(path)
   return require("blimp.support.text").bytes(path, 4) == "\137HDF"
 end
 
@@ -80,7 +80,7 @@ end
 function ears.own_rate(name)
   if name == "head" then return nil end
   local path = path_of(name)
-  if is_sofa(path) then return core.sofa_rate(path) end
+  if ears.is_sofa(path) then return core.sofa_rate(path) end
   local is_sound, sound = errors.try(core.open_sound, name)
   local _ <close> = is_sound and sound
   return is_sound and sound:info().rate or nil
@@ -89,7 +89,7 @@ end
 ---@param name string a path, "kemar" or "head"
 ---@return boolean whether it holds only a few speakers, and so cannot turn
 function ears.is_discrete(name)
-  return not ears.is_built_in(name) and not is_sofa(path_of(name))
+  return not ears.is_built_in(name) and not ears.is_sofa(path_of(name))
 end
 
 ---@param name string
