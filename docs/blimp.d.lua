@@ -124,6 +124,20 @@ function blimp.delay(options) end
 ---@return Processor
 function blimp.matrix(options) end
 
+---@class ShaperOptions
+---@field curve? string|number[][] # that; `"clip"`, at 1 and -1; `"fold"`, which turns back there; or up to 65,536 points `{x, y}`, joined straight and flat beyond (default: "tanh")
+---@field db? number|Processor # the gain before the curve; *set* (default: 0)
+---@field gain? number|Processor # or as a factor; *set* (default: 1)
+---@field rate? number # (default: `blimp.rate`)
+
+---A clipper or other waveshaper, with its [aliases kept down](methods.md#a-clipper-without-aliases). Its latency is
+---57 samples from 48 kHz up, and 97 below. The output is band-limited, so it can pass the curve's own bounds, by
+---1.5 dB for a tone and 4 dB for noise; put `blimp.limiter` after it where a ceiling matters. `info` of anything that holds a shaper has
+---`nonlinear`, and its `response`, `impulse` and `peak_gain` are those for faint sounds.
+---@param options? ShaperOptions
+---@return Processor
+function blimp.shaper(options) end
+
 ---@class LimiterOptions
 ---@field db? number|Processor # the ceiling, -120 to 120; *set* (default: -1)
 ---@field channels? integer # that share one gain. Give 2 for stereo, or each side is limited by itself (default: 1)

@@ -1,5 +1,6 @@
 /* The methods that every processor has. Its object's state is the runner behind `process`. */
 #include "bindings.h"
+#include "blep/shaper.h"
 #include "core/limits.h"
 #include "core/numbers.h"
 #include "core/threads.h"
@@ -143,6 +144,7 @@ static int info(lua_State *L) {
   lua_settop(L, 1);
   lua_newtable(L);
   set_text(L, "kind", ((const blimp_processor *)handle->resource)->name);
+  if (blimp_has_shaper(handle->resource)) set_flag(L, "nonlinear", true);
   if (binding && binding->info) binding->info(L, handle->resource);
   return 1;
 }

@@ -137,8 +137,8 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
   if (!response || frames == 0) return response;
   size_t block = blimp_min(processor->best_block, blimp_power_of_two(frames));
   blimp_arena scratch = {0};
-  blimp_runner *runner =
-      blimp_runner_start_in(&scratch, processor, (blimp_plan){.block = block, .fixed = true});
+  blimp_runner *runner = blimp_runner_start_in(
+      &scratch, processor, (blimp_plan){.block = block, .fixed = true, .linearised = true});
   double **in = blimp_arena_channels(&scratch, processor->inputs, block);
   double **out = blimp_arena_alloc(&scratch, processor->outputs, sizeof *out);
   for (size_t done = 0; !scratch.failed && done < frames; done += block) {

@@ -33,6 +33,7 @@ typedef struct {
   int64_t entrance; /* from which it is heard, and a sweep begins */
   size_t lag;       /* the latency of what comes before it, by which its signals are delayed */
   blimp_notices *notices; /* for blimp_runner_report; NULL to keep its own */
+  bool linearised;        /* for a response: a shaper passes sound as it would a faint one */
 } blimp_plan;
 
 /* Asks for the transfer function of one path, with the latency removed. Channels count from 0. */

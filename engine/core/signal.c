@@ -127,6 +127,7 @@ blimp_feed blimp_feed_start(blimp_arena *arena, const blimp_runner *user, size_t
   plan.start = self.time - (int64_t)warming;
   plan.entrance = 0;
   plan.lag = 0;
+  plan.linearised = false;
   self.runner = blimp_runner_start_in(arena, signal, plan);
   self.discarded = blimp_arena_alloc(arena, plan.block, sizeof(double));
   if (arena->failed) return self;

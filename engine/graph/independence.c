@@ -24,8 +24,8 @@ static blimp_buffer *probe(blimp_processor *processor, size_t frames, size_t pla
          block = blimp_min(processor->best_block, blimp_power_of_two(frames));
   blimp_arena scratch = {0};
   blimp_buffer *response = blimp_buffer_create(channels, frames, processor->rate);
-  blimp_runner *runner =
-      blimp_runner_start_in(&scratch, processor, (blimp_plan){.block = block, .fixed = true});
+  blimp_runner *runner = blimp_runner_start_in(
+      &scratch, processor, (blimp_plan){.block = block, .fixed = true, .linearised = true});
   double **in = blimp_arena_channels(&scratch, channels, block);
   double **out = blimp_arena_alloc(&scratch, channels, sizeof *out);
   bool ok = response && !scratch.failed;

@@ -45,6 +45,7 @@ end
 ---@param flags table<string, any>
 function export.run(operands, flags)
   local processor = configuration.load(operands[1], flags, flags.rate)
+  require "blimp.commands.linearity"(processor, operands[1], "the response")
   local sofa = operands[2]:lower():find("%.sofa$")
   if sofa and (flags.format or flags.frames) or flags.step and not sofa then
     arguments.misuse("--step is for SOFA files, and --format and --frames for sound files")

@@ -65,7 +65,8 @@ function info.run(operands, flags)
   print(("length     %d samples (%.3f s)"):format(length, length / rate))
   local db, frequency = processor:peak_gain()
   print(("peak gain  %+.2f dB at %.0f Hz"):format(db, frequency))
-  configuration.warn_of_gain(db, frequency)
+  require "blimp.commands.linearity"(processor, operands[1], "the peak gain")
+  if not facts.nonlinear then configuration.warn_of_gain(db, frequency) end
 end
 
 return info

@@ -212,6 +212,7 @@ function plot.run(operands, flags)
       if other ~= path and paths.name(other) == names[i] then names[i] = path end
     end
     local processor = load(path, flags)
+    require "blimp.commands.linearity"(processor, path, "the curve")
     local own, rings =
       traces_of(processor, operands[2] and names[i], MOST_PATHS // #operands, flags)
     table.move(own, 1, #own, #traces + 1, traces)

@@ -12,6 +12,7 @@ local SECTIONS = {
   "headphones",
   "python",
   "filters",
+  "shaper",
   "motion",
   "rest",
   "live",

@@ -114,6 +114,7 @@ add(
 )
 add("control", function() return {name = "a", value = "b", choices = {1, "b"}} end)
 add("controls", function() return text_file("k.lua", "return blimp.gain {}"), {} end)
+add("shaper", function() return {curve = {{-99, -50}, {0, 0}, {99, 50}}, db = 6} end)
 add("sos", function() return {sections = {{1, 0.5, 0, 1, -0.9, 0.5}}} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04, method = "lagrange"} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04} end)
@@ -335,6 +336,7 @@ specimens.methods = {
       binaural = {rotation = {yaw = 50}},
       rotate = {roll = 50},
       limiter = {db = -6},
+      shaper = {db = 1},
       delay = {samples = 8000},
       matrix = {rows = {{0, 1}, {-1, 2}}},
       convolver = {ir = noise(5000):scale(0.5)},

@@ -23,6 +23,7 @@ local GLIDING = {
   matrix = " rows ",
   oscillator = " frequency sync width phase gain db offset ",
   rotate = " yaw pitch roll ",
+  shaper = " gain db ",
   sphere = " source sources ",
 }
 

@@ -55,7 +55,8 @@ function Treatment:chain_for(sound)
   configuration.note_input(flags, sound)
   local chain = configuration.load_for_input(self.path, flags, sound.rate, sound.channels)
   if flags.wet and chain:inputs() > 0 then chain = with_dry(chain, flags.wet, sound.channels) end
-  if chain:inputs() > 0 and not (flags.peak or flags.lufs or self.warned) then
+  local has_gain = chain:inputs() > 0 and not chain:info().nonlinear
+  if has_gain and not (flags.peak or flags.lufs or self.warned) then
     local db, frequency = chain:peak_gain()
     self.warned =
       configuration.warn_of_gain(db, frequency, "; --peak -1 finds what this input needs")
