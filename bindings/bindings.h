@@ -31,7 +31,7 @@ extern const luaL_Reg confine_core[], equaliser_core[], sparse_core[], file_core
     processor_core[], range_core[], system_core[], terminal_core[], wiring_core[], render_core[],
     convolver_core[], digital_core[], job_core[], osc_core[], web_core[], rebuilding_core[],
     editor_core[], stream_core[], yaml_core[], binaural_core[], analysis_core[], guard_core[],
-    gapless_core[], inverse_core[];
+    gapless_core[], meaning_core[], inverse_core[];
 
 /* The methods of every processor. */
 extern const luaL_Reg processor_methods[], filter_methods[];
@@ -59,14 +59,20 @@ blimp_processor **check_processors(lua_State *L, int index, const char *what, si
 /* files.c: a path, a buffer or an open file, as a reader that a pushed object owns. */
 object *push_reader(lua_State *L, int index, const char *what);
 
-/* Has a reader, which may be NULL, give an .amb file as AmbiX if that is what the chain takes. */
-void convert_for(lua_State *L, const blimp_processor *chain, object *reader);
-
 /* Now, not when the collector finds it: descriptors are few. It may be NULL. */
 void close_reader(object *reader);
 
 /* An impulse response: a buffer, or one that is read from a path or open file and pushed. */
 blimp_buffer *check_response(lua_State *L, int index, const char *what);
+
+/* meaning.c: an option such as `input_is`; 0 for index 0. */
+blimp_meaning check_meaning(lua_State *L, int index, const char *what);
+
+/* Applies the option `input_is`, if it was given. The reader may be NULL. */
+void assume_meaning(lua_State *L, object *reader, int input_is);
+
+/* The chain at that index, as it is for the option `output_is`. Returns its index. */
+int state_output(lua_State *L, int chain, int output_is);
 
 /* tags.c: those of the reader at `index`, for its result through the chain; NULL if it has none.
  * Pushes what holds them, which must outlast the writer. */

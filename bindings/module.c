@@ -66,19 +66,12 @@ static void append_text(lua_State *L, const char *text) {
 }
 
 static void open_core(lua_State *L) {
-  static const luaL_Reg *const parts[] = {confine_core,    equaliser_core,
-                                          sparse_core,     file_core,
-                                          plotting_core,   processor_core,
-                                          range_core,      system_core,
-                                          terminal_core,   wiring_core,
-                                          render_core,     convolver_core,
-                                          digital_core,    job_core,
-                                          osc_core,        web_core,
-                                          rebuilding_core, editor_core,
-                                          stream_core,     yaml_core,
-                                          binaural_core,   analysis_core,
-                                          guard_core,      gapless_core,
-                                          inverse_core,    NULL};
+  static const luaL_Reg *const parts[] = {
+      confine_core, equaliser_core, sparse_core,   file_core,     plotting_core,   processor_core,
+      range_core,   system_core,    terminal_core, wiring_core,   render_core,     convolver_core,
+      digital_core, job_core,       osc_core,      web_core,      rebuilding_core, editor_core,
+      stream_core,  yaml_core,      binaural_core, analysis_core, guard_core,      gapless_core,
+      meaning_core, inverse_core,   NULL};
   push_new_module(L, "blimp.core");
   for (size_t i = 0; parts[i]; i++) register_functions(L, NULL, parts[i]);
   lua_newtable(L);

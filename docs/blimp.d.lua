@@ -56,6 +56,7 @@ function blimp.read(path, options) end
 
 ---@class WriteOptions
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: "float"; "pcm24" in FLAC)
+---@field output_is? string # [what its channels are](channels.md#saying-what-they-are) (default: what the buffer came with)
 
 ---Writes a sound file, and returns the number of samples clipped. The container follows the
 ---[extension](sound_files.md#formats). `-` is a WAV on
@@ -138,6 +139,17 @@ function blimp.matrix(options) end
 ---@return Processor
 function blimp.shaper(options) end
 
+---@class MeaningOptions
+---@field is? string # "ambix", "fuma", "discrete", a layout such as "5.1", or a list such as "FL,FR,LFE"
+---@field takes? "ambix" # what follows needs AmbiX, so Furse-Malham is converted for it
+---@field rate? number # (default: `blimp.rate`)
+
+---Passes sound unchanged, and says [what its channels are](channels.md#saying-what-they-are) at that place in a chain. It has a
+---channel for each speaker that it names, or else is cloned to fit. Give one of the first two options.
+---@param options? MeaningOptions
+---@return Processor
+function blimp.meaning(options) end
+
 ---@class LimiterOptions
 ---@field db? number|Processor # the ceiling, -120 to 120; *set* (default: -1)
 ---@field channels? integer # that share one gain. Give 2 for stereo, or each side is limited by itself (default: 1)
@@ -157,6 +169,8 @@ function blimp.limiter(options) end
 ---@field input? string|Buffer # at the chain's rate (default: none, for a generator)
 ---@field seconds? number # to generate, or the most to read (default: all the input)
 ---@field output? string # a path, as for `blimp.write`
+---@field input_is? string # [what its channels are](channels.md#saying-what-they-are) (default: what the input says)
+---@field output_is? string # likewise, of the result (default: what the chain makes of that)
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: as for `blimp.write`)
 ---@field dither? boolean # triangular, for a `format` of whole numbers (default: false)
 ---@field tags? boolean # copies the input's [tags and pictures](sound_files.md#tags) (default: true)
@@ -654,6 +668,7 @@ function blimp.device(device, options) end
 ---@class StreamOptions
 ---@field chain Processor
 ---@field input? string|Buffer # a path, a buffer or `"device"`; resampled if need be (default: none, for a generator)
+---@field input_is? string # [what the channels are](channels.md#saying-what-they-are), of any input or the sink (default: what a file says)
 ---@field loop? boolean # repeats the input (default: false)
 ---@field device? string|integer # its number, or part of its name (default: the default output)
 ---@field input_device? string|integer # (default: `device`, or the default input)

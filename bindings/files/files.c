@@ -6,8 +6,10 @@
 #include "bindings.h"
 #include "core/error.h"
 #include "core/limits.h"
+#include "graph/meanings.h"
 #include "io/output.h"
 #include "io/raw_samples.h"
+#include "io/reader_meaning.h"
 #include "io/text_samples.h"
 #include "io/writer.h"
 
@@ -31,11 +33,6 @@ object *push_reader(lua_State *L, int index, const char *what) {
                        : blimp_reader_open(path, NULL));
   if (open) open->resource = NULL;
   return result;
-}
-
-void convert_for(lua_State *L, const blimp_processor *chain, object *reader) {
-  if (reader && chain->takes_ambix && blimp_reader_is_fuma(reader->resource))
-    check_engine(L, blimp_reader_convert_fuma(reader->resource));
 }
 
 void close_reader(object *reader) {
@@ -90,12 +87,18 @@ int bind_read(lua_State *L) {
 
 int bind_write(lua_State *L) {
   const char *path = check_text(L, 1, "path");
-  const blimp_buffer *buffer = check_buffer(L, 2, "buffer");
-  int format = BLIMP_DEFAULT_FORMAT;
+  check_buffer(L, 2, "buffer");
+  int format = BLIMP_DEFAULT_FORMAT, output_is = 0;
   read_options(L, 3, NULL,
-               (option[]){{"format", .choice = &format, .choices = blimp_format_names}, {0}});
+               (option[]){{"format", .choice = &format, .choices = blimp_format_names},
+                          {"output_is", .value = &output_is},
+                          {0}});
+  blimp_meaning meaning = check_meaning(L, output_is, "output_is");
+  blimp_buffer view = *check_buffer(L, 2, "buffer"); /* a finaliser may have closed it */
+  if (meaning) view.meaning = meaning;
   uint64_t clipped;
-  check_engine(L, blimp_write(path, buffer, (blimp_sample_format)format, &clipped));
+  check_engine(L, blimp_check_meaning(meaning, view.channels) &&
+                      blimp_write(path, &view, (blimp_sample_format)format, &clipped));
   lua_pushinteger(L, (lua_Integer)clipped);
   return 1;
 }
@@ -164,6 +167,7 @@ static int info(lua_State *L) {
   lua_setfield(L, -2, "rate");
   if (sound->frames != BLIMP_UNKNOWN_LENGTH) set_count(L, "frames", sound->frames);
   set_count(L, "speakers", sound->speakers);
+  set_count(L, "meaning", blimp_reader_meaning(reader));
   set_flag(L, "b_format", sound->b_format);
   set_flag(L, "fuma", blimp_reader_is_fuma(reader));
   set_flag(L, "stream", blimp_reader_is_stream(reader));
@@ -181,6 +185,11 @@ static int convert_fuma(lua_State *L) {
   return 0;
 }
 
+static int assume(lua_State *L) {
+  assume_meaning(L, check_object(L, 1, &reader_type, "self"), 2);
+  return 0;
+}
+
 static void release(object *self) {
   blimp_reader_close(self->resource);
 }
@@ -191,7 +200,8 @@ static void describe(const object *self, char *text, size_t size) {
 
 const object_type reader_type = {
     .name = "blimp.reader",
-    .methods = (const luaL_Reg[]){{"info", info}, {"convert_fuma", convert_fuma}, {0}},
+    .methods =
+        (const luaL_Reg[]){{"info", info}, {"convert_fuma", convert_fuma}, {"assume", assume}, {0}},
     .release = release,
     .describe = describe};
 const luaL_Reg file_core[] = {{"open_sound", open_sound},         {"parse_samples", parse_samples},

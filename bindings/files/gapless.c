@@ -72,7 +72,6 @@ static int add(lua_State *L) {
   options.chain = check_processor(L, chain, "chain");
   if (options.output && keeps_tags) options.tags = push_tags(L, reader_index, options.chain, true);
   keep_values(L, self, reader_index + 1);
-  convert_for(L, options.chain, reader);
   options.input = reader->resource;
   options.format = (blimp_sample_format)format;
   bool ok = blimp_gapless_add(&self->tracks, &options);

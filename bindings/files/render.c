@@ -34,12 +34,14 @@ static int render(lua_State *L, bool measures_only) {
       .align = true, .tail = true, .progress = progress, .measures_only = measures_only};
   bool keeps_tags = true;
   observers watching = {.control.L = L, .bar = progress_begin()};
-  int input = 0, chain = 0, format = BLIMP_DEFAULT_FORMAT;
+  int input = 0, chain = 0, input_is = 0, output_is = 0, format = BLIMP_DEFAULT_FORMAT;
   double seconds = NAN;
   read_options(L, 1, NULL,
                (option[]){{"input", .value = &input},
                           {"chain", .value = &chain, .required = true},
                           {"output", .text = &options.output},
+                          {"input_is", .value = &input_is},
+                          {"output_is", .value = &output_is},
                           {"format", .choice = &format, .choices = blimp_format_names},
                           {"dither", .flag = &options.dither},
                           {"tags", .flag = &keeps_tags},
@@ -52,13 +54,15 @@ static int render(lua_State *L, bool measures_only) {
   if ((format != BLIMP_DEFAULT_FORMAT || options.dither) && !options.output)
     raise_error(L, "'format' or 'dither' needs an 'output' file");
   if (check_function(L, watching.control.function, "control")) options.control = control;
+  chain = state_output(L, chain, output_is);
   object *reader = input ? push_reader(L, input, "input") : NULL;
+  int reader_index = lua_gettop(L);
+  assume_meaning(L, reader, input_is);
   options.chain = check_processor(L, chain, "chain");
   if (reader && options.output && keeps_tags)
-    options.tags = push_tags(L, lua_gettop(L), options.chain, options.align);
+    options.tags = push_tags(L, reader_index, options.chain, options.align);
   object *buffer = new_object(L, &buffer_type);
   options.chain = check_processor(L, chain, "chain"); /* a finaliser may have closed it */
-  convert_for(L, options.chain, reader);
   double rate = options.chain->rate;
   options.input = reader ? reader->resource : NULL;
   options.frames = given(seconds) ? (uint64_t)llround(seconds * rate) : BLIMP_UNKNOWN_LENGTH;

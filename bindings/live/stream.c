@@ -10,6 +10,7 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "core/threads.h"
+#include "io/reader_meaning.h"
 #include "live/device.h"
 
 static blimp_stream *self_of(lua_State *L) {
@@ -44,11 +45,12 @@ static int copy_if_buffer(lua_State *L, int index) {
 int bind_stream(lua_State *L) {
   blimp_stream_options options = {.block = 256};
   blimp_recording_options recording = {.format = BLIMP_DEFAULT_FORMAT};
-  int chain = 0, input = 0, device = 0, input_device = 0;
+  int chain = 0, input = 0, device = 0, input_device = 0, input_is = 0;
   bool verbose = false;
   read_options(L, 1, NULL,
                (option[]){{"chain", .value = &chain, .required = true},
                           {"input", .value = &input},
+                          {"input_is", .value = &input_is},
                           {"device", .value = &device},
                           {"input_device", .value = &input_device},
                           {"sink", .text = &options.sink},
@@ -59,6 +61,8 @@ int bind_stream(lua_State *L) {
                           {"loop", .flag = &options.loop},
                           {"verbose", .flag = &verbose},
                           {0}});
+  options.input_is = check_meaning(L, input_is, "input_is");
+  if (input_is && !input && !options.sink) raise_error(L, "'input_is' needs an input");
   options.chain = check_processor(L, chain, "chain");
   options.device = check_device(L, device, "device");
   options.input_device = check_device(L, input_device, "input_device");
@@ -71,7 +75,8 @@ int bind_stream(lua_State *L) {
   object *reader =
              input && !options.duplex ? push_reader(L, copy_if_buffer(L, input), "input") : NULL,
          *result = new_object(L, &stream_type);
-  convert_for(L, options.chain, reader);
+  if (reader && options.input_is)
+    check_engine(L, blimp_reader_assume(reader->resource, options.input_is));
   if (reader) options.input = reader->resource, reader->resource = NULL;
   blimp_devices_set_verbose(verbose);
   return fill_object(L, result, blimp_stream_create(&options));

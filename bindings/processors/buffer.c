@@ -86,6 +86,7 @@ static int get(lua_State *L) {
 static int set(lua_State *L) {
   double *sample = check_sample(L, 4);
   *sample = check_number(L, 3, "value", -DBL_MAX, DBL_MAX);
+  self_of(L)->meaning = 0; /* the script may be converting it by hand */
   return 0;
 }
 
@@ -108,6 +109,7 @@ static blimp_buffer one_channel(lua_State *L, int index) {
   blimp_buffer one = *self_of(L);
   one.samples += check_channel(L, index, &one);
   one.channels = 1;
+  one.meaning = 0;
   return one;
 }
 
@@ -121,7 +123,9 @@ static int mix(lua_State *L) {
   blimp_buffer target = lua_isnoneornil(L, 5) ? *self_of(L) : one_channel(L, 5);
   double gain = lua_isnoneornil(L, 3) ? 1 : check_number(L, 3, "gain", -LARGE, LARGE);
   size_t at = optional_count(L, 4, "at", 1, BLIMP_MAX_SAMPLES, 1);
-  check_engine(L, blimp_buffer_mix(&target, check_buffer(L, 2, "other"), gain, at - 1));
+  const blimp_buffer *other = check_buffer(L, 2, "other");
+  check_engine(L, blimp_buffer_mix(&target, other, gain, at - 1));
+  if (!target.meaning || other->meaning != target.meaning) self_of(L)->meaning = 0;
   lua_settop(L, 1);
   return 1;
 }
@@ -172,7 +176,9 @@ static int resample(lua_State *L) {
   const blimp_buffer *self = self_of(L);
   double new_rate = check_number(L, 2, "rate", BLIMP_MIN_RATE, BLIMP_MAX_RATE);
   object *result = new_object(L, &buffer_type);
-  return fill_object(L, result, blimp_resample(self, new_rate));
+  fill_object(L, result, blimp_resample(self, new_rate));
+  ((blimp_buffer *)result->resource)->meaning = self->meaning;
+  return 1;
 }
 
 static void release(object *self) {

@@ -81,6 +81,7 @@ static blimp_buffer *push_responses(lua_State *L, int ir, double rate, size_t *l
   object *converted = new_object(L, &buffer_type);
   size_t lead;
   fill_object(L, converted, blimp_resample_response(responses, rate, &lead));
+  ((blimp_buffer *)converted->resource)->meaning = responses->meaning;
   *latency = lead + (size_t)llround((double)*latency * rate / responses->rate);
   return converted->resource;
 }

@@ -171,6 +171,7 @@ blimp_processor *blimp_ambisonics_create(const blimp_ambisonics_options *options
   blimp_arena_free(&scratch);
   if (!encoder) return NULL;
   encoder->name = "ambisonics";
+  encoder->gives = BLIMP_AMBIX;
   warn_of_weaknesses(options, channels);
   return encoder;
 }

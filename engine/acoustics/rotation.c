@@ -223,6 +223,7 @@ blimp_processor *blimp_rotation_create(const blimp_rotation_options *options) {
   if (!self) return NULL;
   self->options = *options;
   self->base.takes_ambix = true;
+  self->base.gives = decoder ? decoder->gives : BLIMP_AMBIX;
   if (decoder) {
     blimp_processor_include(&self->base, decoder, 1);
     self->base.name = decoder->name;

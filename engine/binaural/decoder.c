@@ -140,6 +140,7 @@ blimp_processor *blimp_binaural_decoder_create(blimp_hrtf *hrtf, size_t order) {
                                     .latency = hrtf->latency + lead_of(hrtf)};
   blimp_processor *filters =
       blimp_convolver_wrap(blimp_buffer_retain(hrtf->decoders[order]), &wiring, "binaural");
+  if (filters) filters->gives = BLIMP_STEREO;
   blimp_rotation_options turning = {
       .order = order, .inverse = true, .decoder = filters, .rate = hrtf->rate};
   blimp_processor *decoder = filters ? blimp_rotation_create(&turning) : NULL;

@@ -303,6 +303,7 @@ blimp_processor *blimp_binaural_create(const blimp_binaural_options *options) {
       blimp_arena_copy(&base->arena, options->sources, count, sizeof *options->sources);
   blimp_hrtf_share(&base->arena, options->hrtf);
   base->latency = options->hrtf->latency;
+  base->gives = BLIMP_STEREO;
   blimp_setting *settings = blimp_parameters_create(base, BLIMP_TURNS + ANGLES * count);
   for (size_t s = 0; settings && s < count; s++) {
     settings[BLIMP_TURNS + ANGLES * s].value = options->sources[s].bearing.azimuth;

@@ -124,6 +124,22 @@ static void add_path(blimp_paths *paths, blimp_route route, const double *taps, 
   paths->length = blimp_max(paths->length, path.end);
 }
 
+/* With one input, its outputs are the responses' channels. It may also treat each by itself. */
+static void state_meaning(convolution *self, const blimp_buffer *responses,
+                          const blimp_route *routes) {
+  blimp_processor *base = &self->base;
+  bool diagonal = base->inputs == base->outputs,
+       in_order = base->inputs == 1 && base->outputs == responses->channels;
+  for (size_t i = 0; i < self->paths.count; i++)
+    diagonal = diagonal && self->paths.paths[i].input == self->paths.paths[i].output;
+  for (size_t c = 0; routes && c < responses->channels; c++)
+    in_order = in_order && routes[c].output == c;
+  if (diagonal)
+    base->keeps = BLIMP_ANY_MEANING;
+  else if (in_order)
+    base->gives = responses->meaning;
+}
+
 static blimp_processor *create(blimp_buffer *responses, const blimp_convolver_options *options) {
   if (!check(responses, options)) return NULL;
   convolution *self =
@@ -144,6 +160,7 @@ static blimp_processor *create(blimp_buffer *responses, const blimp_convolver_op
                                         : (blimp_route){c / options->outputs, c % options->outputs};
     add_path(&self->paths, route, responses->samples[c], responses->frames);
   }
+  state_meaning(self, responses, options->routes);
   self->base.best_block = blimp_max(self->base.best_block, blimp_best_block(&self->paths));
   return &self->base;
 }

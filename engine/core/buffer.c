@@ -57,6 +57,7 @@ blimp_buffer *blimp_buffer_adopt(blimp_arena *arena, blimp_buffer *buffer) {
 
 blimp_buffer *blimp_buffer_slice(const blimp_buffer *source, size_t first, size_t frames) {
   blimp_buffer *slice = blimp_buffer_create(source->channels, frames, source->rate);
+  if (slice) slice->meaning = source->meaning;
   if (!slice || first >= source->frames) return slice;
   size_t present = blimp_min(frames, source->frames - first);
   for (size_t c = 0; c < source->channels; c++)

@@ -3,6 +3,7 @@
 #ifndef BLIMP_CORE_BUFFER_H
 #define BLIMP_CORE_BUFFER_H
 
+#include "core/meaning.h"
 #include "core/memory.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   double **samples; /* [channel][frame] */
   size_t references;
   blimp_arena arena;
+  blimp_meaning meaning;
 } blimp_buffer;
 
 /* Silent, with one reference. */

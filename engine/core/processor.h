@@ -70,6 +70,8 @@ typedef struct {
   void (*hear)(blimp_runner *runner, const double *const *in, size_t frames, size_t later);
   /* Up to `room` frequencies, in Hz, at which its response or its model may be sharp. */
   size_t (*resonances)(const blimp_processor *processor, double *frequencies, size_t room);
+  /* What it does to the meaning of its channels, where that follows from its parts or settings. */
+  blimp_meaning_rule (*meaning_rule)(const blimp_processor *processor);
 } blimp_kind;
 
 typedef struct blimp_part {
@@ -97,7 +99,9 @@ struct blimp_processor {
   blimp_part *part_list;   /* what it has included */
   size_t level;            /* the deepest at which it has stood within a signal */
   size_t ringing;   /* of its tail when it was made, what is only a recursive filter dying away */
-  bool takes_ambix; /* so a file of Furse-Malham ambisonics is converted for it */
+  /* What it states of its channels, as in a blimp_meaning_rule. Its parts' are not copied here. */
+  bool takes_ambix;
+  blimp_meaning gives, keeps;
 };
 
 struct blimp_runner {

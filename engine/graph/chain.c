@@ -4,7 +4,9 @@
 #include "core/failure.h"
 #include "core/limits.h"
 #include "core/range.h"
+#include "graph/conversion.h"
 #include "graph/graph.h"
+#include "graph/meanings.h"
 #include "math/kernel.h"
 
 typedef struct {
@@ -110,6 +112,17 @@ static blimp_range bounds(const blimp_processor *processor, blimp_range input) {
   return input;
 }
 
+static blimp_meaning_rule rule_of_stages(blimp_processor *const *stages, size_t count) {
+  blimp_meaning_rule rule = {.keeps = BLIMP_ANY_MEANING};
+  for (size_t i = 0; i < count; i++) rule = blimp_rules_in_series(rule, blimp_rule_of(stages[i]));
+  return rule;
+}
+
+static blimp_meaning_rule meaning_rule(const blimp_processor *processor) {
+  const chain *self = (const chain *)processor;
+  return rule_of_stages(self->stages, self->count);
+}
+
 static const blimp_kind kind = {.name = "chain",
                                 .size = sizeof(chain),
                                 .runner_size = sizeof(chain_runner),
@@ -117,7 +130,8 @@ static const blimp_kind kind = {.name = "chain",
                                 .run = run,
                                 .tail = tail,
                                 .response = response,
-                                .bounds = bounds};
+                                .bounds = bounds,
+                                .meaning_rule = meaning_rule};
 
 /* Leading one-in, one-out stages take what the first stage that has a width of its own takes. */
 static size_t entry_of(blimp_processor *const *stages, size_t count) {
@@ -126,30 +140,38 @@ static size_t entry_of(blimp_processor *const *stages, size_t count) {
   return i;
 }
 
+/* Takes over the reference, which may be NULL. `number` is that of the stage to blame for that. */
+static void append(chain *self, blimp_processor *stage, size_t number) {
+  if (!stage) {
+    blimp_arena_fail_as(&self->base.arena, blimp_error_code(), "stage %zu: %s", number,
+                        blimp_error());
+    return;
+  }
+  if (self->count) self->widest = blimp_max(self->widest, self->base.outputs);
+  self->stages[self->count++] = stage;
+  self->base.latency += stage->latency;
+  self->base.outputs = stage->outputs;
+  blimp_processor_include(&self->base, stage, 1);
+  blimp_processor_release(stage);
+}
+
 blimp_processor *blimp_chain_create(blimp_processor *const *stages, size_t count) {
   if (count == 0) return blimp_fail_null("a chain needs at least one stage");
   if (!blimp_check_same_rate(stages, count)) return NULL;
   size_t entry = entry_of(stages, count), channels = blimp_max(stages[entry]->inputs, entry > 0);
   chain *self = blimp_processor_create(&kind, channels, 1, stages[0]->rate);
   if (!self) return NULL;
-  self->stages = blimp_arena_alloc(&self->base.arena, count, sizeof(blimp_processor *));
-  self->count = count;
-  self->base.takes_ambix = stages[entry]->takes_ambix;
+  /* With room for a conversion before each. */
+  self->stages = blimp_arena_alloc(&self->base.arena, 2 * count, sizeof(blimp_processor *));
+  self->base.outputs = channels;
   for (size_t i = 0; i < count && !self->base.arena.failed; i++) {
+    if (i > 0 && blimp_rule_of(stages[i - 1]).gives == BLIMP_FUMA &&
+        rule_of_stages(stages + i, count - i).takes_ambix)
+      append(self, blimp_fuma_converter_create(self->base.outputs, self->base.rate), i);
+    if (self->base.arena.failed) break;
     char source[80];
     snprintf(source, sizeof source, "stage %zu (%s)", i, stages[i ? i - 1 : 0]->name);
-    blimp_processor *stage = blimp_widen(stages[i], channels, source);
-    if (!stage) {
-      blimp_arena_fail_as(&self->base.arena, blimp_error_code(), "stage %zu: %s", i + 1,
-                          blimp_error());
-      break;
-    }
-    self->stages[i] = stage;
-    self->base.latency += stage->latency;
-    self->base.outputs = channels = stage->outputs;
-    if (i + 1 < count) self->widest = blimp_max(self->widest, channels);
-    blimp_processor_include(&self->base, stage, 1);
-    blimp_processor_release(stage);
+    append(self, blimp_widen(stages[i], self->base.outputs, source), i + 1);
   }
   if (!self->base.arena.failed) check_tail(self);
   return blimp_processor_finish(&self->base);

@@ -1,14 +1,18 @@
 /* Processors that run beside one another: summed (parallel) or on channels of their own (stack). */
+#include "graph/group.h"
+
 #include <string.h>
 
 #include "core/error.h"
 #include "core/range.h"
 #include "graph/graph.h"
+#include "graph/meanings.h"
 
 typedef struct {
   blimp_processor base;
   blimp_processor **parts;
   size_t count;
+  bool cloned; /* a stack that stands for one processor, on every channel */
 } group;
 
 typedef struct {
@@ -72,6 +76,27 @@ static blimp_range parallel_bounds(const blimp_processor *processor, blimp_range
   return sum;
 }
 
+static blimp_meaning_rule parallel_rule(const blimp_processor *processor) {
+  const group *self = (const group *)processor;
+  blimp_meaning_rule rule = blimp_rule_of(self->parts[0]);
+  for (size_t i = 1; i < self->count; i++)
+    rule = blimp_rules_in_parallel(rule, blimp_rule_of(self->parts[i]));
+  return rule;
+}
+
+static bool is_mono(const blimp_processor *processor) {
+  return processor->inputs == 1 && processor->outputs == 1;
+}
+
+/* What a part gives or takes is of its own channels, and says nothing of them all. */
+static blimp_meaning_rule stack_rule(const blimp_processor *processor) {
+  const group *self = (const group *)processor;
+  if (self->count == 1 || self->cloned) return blimp_rule_of(self->parts[0]);
+  blimp_meaning_rule rule = {.keeps = BLIMP_ANY_MEANING};
+  for (size_t i = 0; i < self->count; i++) rule.keeps &= blimp_rule_of(self->parts[i]).keeps;
+  return rule;
+}
+
 static void run_stack(blimp_runner *runner, const double *const *in, double *const *out,
                       size_t frames) {
   const group *design = (const group *)runner->processor;
@@ -103,14 +128,16 @@ static const blimp_kind parallel_kind = {.name = "parallel",
                                          .run = run_parallel,
                                          .tail = longest_tail,
                                          .response = parallel_response,
-                                         .bounds = parallel_bounds};
+                                         .bounds = parallel_bounds,
+                                         .meaning_rule = parallel_rule};
 static const blimp_kind stack_kind = {.name = "stack",
                                       .size = sizeof(group),
                                       .runner_size = sizeof(group_runner),
                                       .start = start_parts,
                                       .run = run_stack,
                                       .tail = longest_tail,
-                                      .response = stack_response};
+                                      .response = stack_response,
+                                      .meaning_rule = stack_rule};
 
 bool blimp_check_same_rate(blimp_processor *const *parts, size_t count) {
   for (size_t i = 1; i < count; i++)
@@ -145,11 +172,7 @@ static void add_aligned(group *self, blimp_processor *part) {
   blimp_processor_release(aligned);
 }
 
-static bool is_mono(const blimp_processor *processor) {
-  return processor->inputs == 1 && processor->outputs == 1;
-}
-
-blimp_processor *blimp_parallel_create(blimp_processor *const *branches, size_t count) {
+blimp_processor *blimp_sum_create(blimp_processor *const *branches, size_t count) {
   if (count == 0) return blimp_fail_null("a parallel needs at least one part");
   size_t widest = 0;
   while (widest + 1 < count && is_mono(branches[widest])) widest++;
@@ -165,7 +188,6 @@ blimp_processor *blimp_parallel_create(blimp_processor *const *branches, size_t 
   }
   group *self = create(&parallel_kind, branches, count, shape->inputs, shape->outputs);
   if (!self) return NULL;
-  self->base.takes_ambix = shape->takes_ambix;
   for (size_t i = 0; i < count && !self->base.arena.failed; i++) {
     blimp_processor *wide = blimp_widen(branches[i], shape->inputs, "the parallel");
     add_aligned(self, wide);
@@ -190,11 +212,14 @@ blimp_processor *blimp_widen(blimp_processor *processor, size_t channels, const 
         "%s gives %zu channel(s), but the %s takes %zu%s", source, channels, processor->name,
         processor->inputs,
         channels && processor->inputs ? "; a blimp.matrix can copy, pick or mix channels" : "");
+  if (!blimp_check_meaning(blimp_rule_of(processor).gives, channels)) return NULL;
   blimp_processor **clones = blimp_alloc(channels, sizeof(blimp_processor *));
   if (!clones) return NULL;
   for (size_t c = 0; c < channels; c++) clones[c] = processor;
   blimp_processor *wide = blimp_stack_create(clones, channels);
   blimp_free(clones);
-  if (wide) wide->name = processor->name;
+  if (!wide) return NULL;
+  wide->name = processor->name;
+  ((group *)wide)->cloned = true;
   return wide;
 }

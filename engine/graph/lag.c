@@ -5,6 +5,7 @@
 #include "core/history.h"
 #include "core/limits.h"
 #include "graph/graph.h"
+#include "graph/meanings.h"
 
 typedef struct {
   blimp_processor base;
@@ -47,13 +48,18 @@ static bool response(const blimp_processor *processor, const blimp_query *query,
   return blimp_processor_response(((const lag *)processor)->part, query, result);
 }
 
+static blimp_meaning_rule meaning_rule(const blimp_processor *processor) {
+  return blimp_rule_of(((const lag *)processor)->part);
+}
+
 static const blimp_kind kind = {.name = "lag",
                                 .size = sizeof(lag),
                                 .runner_size = sizeof(lag_runner),
                                 .start = start,
                                 .run = run,
                                 .tail = tail,
-                                .response = response};
+                                .response = response,
+                                .meaning_rule = meaning_rule};
 
 blimp_processor *blimp_lag(blimp_processor *processor, size_t latency) {
   if (latency <= processor->latency) return blimp_processor_retain(processor);
@@ -66,7 +72,6 @@ blimp_processor *blimp_lag(blimp_processor *processor, size_t latency) {
   if (!self) return NULL;
   self->base.name = processor->name;
   self->base.latency = latency;
-  self->base.takes_ambix = processor->takes_ambix;
   self->part = processor;
   self->wait = wait;
   blimp_processor_include(&self->base, processor, 1);

@@ -142,6 +142,7 @@ blimp_processor *blimp_limiter_create(const blimp_limiter_options *options) {
   limiter *self =
       blimp_processor_create(&kind, options->channels, options->channels, options->rate);
   if (!self) return NULL;
+  self->base.keeps = BLIMP_ANY_MEANING;
   self->base.latency = (size_t)llround(options->lookahead * options->rate);
   self->window = self->base.latency + 1 + (size_t)(HOLD_SECONDS * options->rate);
   self->recovery = -expm1(-1 / (options->release * options->rate));

@@ -51,13 +51,24 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
   return parameter;
 }
 
+/* Only with nothing off its diagonal does it treat each channel by itself. */
+static blimp_meaning_rule meaning_rule(const blimp_processor *processor) {
+  bool diagonal = processor->inputs == processor->outputs;
+  for (size_t i = 0; diagonal && i < processor->parameter_count; i++) {
+    const blimp_setting *gain = &processor->settings[i];
+    diagonal = i % (processor->inputs + 1) == 0 || (!gain->signal && gain->value == 0);
+  }
+  return (blimp_meaning_rule){.keeps = diagonal ? BLIMP_ANY_MEANING : 0};
+}
+
 static const blimp_kind kind = {.name = "matrix",
                                 .size = sizeof(blimp_processor),
                                 .runner_size = sizeof(matrix_runner),
                                 .start = start,
                                 .run = run,
                                 .response = response,
-                                .declare = declare};
+                                .declare = declare,
+                                .meaning_rule = meaning_rule};
 
 blimp_processor *blimp_matrix_create(const double *gains, size_t inputs, size_t outputs,
                                      double rate) {

@@ -2,6 +2,7 @@
 #include "core/fade.h"
 #include "core/line.h"
 #include "core/signal.h"
+#include "graph/meanings.h"
 #include "graph/slot_kind.h"
 
 static blimp_processor *content_of(const blimp_processor *processor) {
@@ -36,6 +37,10 @@ bool blimp_slot_response(const blimp_processor *processor, const blimp_query *qu
   return blimp_processor_response(content_of(processor), query, result);
 }
 
+blimp_meaning_rule blimp_slot_meaning_rule(const blimp_processor *processor) {
+  return blimp_rule_of(content_of(processor));
+}
+
 static void release_content(void *self) {
   blimp_processor_release(content_of(self));
 }
@@ -52,7 +57,6 @@ void *blimp_slot_create(const blimp_kind *kind, blimp_processor *content) {
   self->base.part_list = &self->content;
   self->base.latency = content->latency;
   self->base.best_block = content->best_block;
-  self->base.takes_ambix = content->takes_ambix;
   self->base.parts = content->parts;
   self->base.depth = content->depth;
   if (blimp_arena_adopt(&self->base.arena, self, release_content)) return self;

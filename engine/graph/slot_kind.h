@@ -23,12 +23,13 @@ void blimp_slot_run(blimp_runner *runner, const double *const *in, double *const
                     size_t frames);
 size_t blimp_slot_tail(const blimp_processor *processor);
 blimp_response_function blimp_slot_response;
+blimp_meaning_rule blimp_slot_meaning_rule(const blimp_processor *processor);
 
 /* The fields of its blimp_kind. */
 #define BLIMP_SLOT_KIND(title, type)                                                               \
   .name = (title), .size = sizeof(type), .runner_size = sizeof(blimp_slot_runner),                 \
   .start = blimp_slot_start, .run = blimp_slot_run, .tail = blimp_slot_tail,                       \
-  .response = blimp_slot_response
+  .response = blimp_slot_response, .meaning_rule = blimp_slot_meaning_rule
 
 /* As blimp_slot_wrap, but the caller fills in the rest and calls blimp_processor_finish. */
 void *blimp_slot_create(const blimp_kind *kind, blimp_processor *content);

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "io/chunks.h"
+#include "io/declared.h"
 
 static const char TRUNCATED[] = "the file is truncated: it ends before its header says";
 
@@ -143,7 +144,6 @@ bool blimp_decoder_open(blimp_decoder *self, blimp_bytes *bytes,
     return false;
   SNDFILE *described = self->header ? self->header : self->file;
   self->speakers = blimp_read_speakers(bytes, 0, described, &self->info);
-  self->b_format = sf_command(described, SFC_WAVEX_GET_AMBISONIC, NULL, 0) == SF_AMBISONIC_B_FORMAT;
   return true;
 }
 

@@ -12,7 +12,6 @@ typedef struct {
   SNDFILE *header; /* where `file` reads the samples bare; otherwise NULL */
   SF_INFO info;
   blimp_speakers speakers;
-  bool b_format;
   bool exact; /* info.frames is all that there is, and all of it must be there */
 } blimp_decoder;
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "core/failure.h"
+#include "graph/meanings.h"
 #include "io/packing.h"
 #include "io/speakers.h"
 
@@ -45,7 +46,8 @@ blimp_text blimp_flac_blocks(blimp_arena *arena, const blimp_sound_info *info) {
   const blimp_tags *tags = info->tags ? info->tags : &(const blimp_tags){0};
   char mask[64];
   snprintf(mask, sizeof mask, BLIMP_MASK_COMMENT "0x%04X", info->speakers);
-  bool masked = info->channels > 2 && info->speakers != blimp_flac_mask(info->channels);
+  bool masked = !blimp_goes_without_saying(info->speakers, info->channels) &&
+                info->speakers != blimp_flac_mask(info->channels);
   size_t size = SPARE + 2 * sizeof mask;
   for (size_t i = 0; i < tags->comment_count; i++) size += 4 + tags->comments[i].size;
   bool fits = size <= LARGEST;

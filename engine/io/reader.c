@@ -8,10 +8,14 @@
 #include "core/error.h"
 #include "core/numbers.h"
 #include "core/threads.h"
+#include "graph/meanings.h"
+#include "io/adaptor.h"
 #include "io/decoder.h"
-#include "io/fuma.h"
 #include "io/interleave.h"
 #include "io/labels.h"
+#include "io/marks.h"
+#include "io/reader_meaning.h"
+#include "math/fuma.h"
 
 enum { CHUNK_SAMPLES = 1 << 16, LOOK_BACK = 1 << 14 /* bytes that a decoder may read again */ };
 
@@ -23,6 +27,7 @@ struct blimp_reader {
   blimp_bytes bytes;
   blimp_decoder decoder;
   blimp_fuma fuma;
+  blimp_adaptor adaptor;
   bool headerless;
   bool wide; /* its samples do not fit a float */
   double chunk[];
@@ -33,6 +38,7 @@ void blimp_reader_close(blimp_reader *self) {
   blimp_decoder_close(&self->decoder);
   blimp_bytes_close(&self->bytes);
   blimp_buffer_release(self->buffer);
+  blimp_free(self->adaptor.gains);
   blimp_free(self);
 }
 
@@ -43,6 +49,21 @@ static bool refuse(const blimp_reader *self, const char *reason) {
 /* Puts the file's name before the last failure. */
 static bool blame(const blimp_reader *self) {
   return blimp_fail_as(blimp_error_code(), "cannot read %s: %s", self->name, blimp_error());
+}
+
+static bool find_meaning(blimp_reader *self) {
+  blimp_meaning meaning = self->decoder.speakers.meaning;
+  const blimp_adaptor *adaptor = &self->adaptor;
+  if (!blimp_adaptor_read(&self->adaptor, &self->bytes, self->info.channels)) return blame(self);
+  if (adaptor->rows) {
+    self->wide = true;
+    self->info.channels = adaptor->rows + adaptor->extras;
+    meaning = adaptor->extras ? 0 : BLIMP_AMBIX;
+  } else if (meaning != BLIMP_AMBIX && blimp_has_extension(self->name, ".amb'")) {
+    meaning = BLIMP_FUMA;
+  }
+  blimp_give_meaning(&self->info, meaning);
+  return true;
 }
 
 static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *headerless) {
@@ -59,10 +80,8 @@ static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *
                                   .rate = decoder->info.samplerate,
                                   .frames = decoder->exact ? (uint64_t)decoder->info.frames
                                                            : BLIMP_UNKNOWN_LENGTH,
-                                  .format = headerless ? headerless->format : BLIMP_DEFAULT_FORMAT,
-                                  .speakers = decoder->speakers.mask,
-                                  .b_format = decoder->b_format};
-  return true;
+                                  .format = headerless ? headerless->format : BLIMP_DEFAULT_FORMAT};
+  return headerless || find_meaning(self);
 }
 
 blimp_reader *blimp_reader_open(const char *path, const blimp_sound_info *headerless) {
@@ -83,6 +102,7 @@ blimp_reader *blimp_reader_from_buffer(blimp_buffer *buffer) {
                                   .rate = buffer->rate,
                                   .frames = buffer->frames,
                                   .format = BLIMP_DEFAULT_FORMAT};
+  blimp_give_meaning(&self->info, buffer->meaning);
   self->buffer = blimp_buffer_retain(buffer);
   self->bytes.descriptor = -1;
   return self;
@@ -92,18 +112,32 @@ const blimp_sound_info *blimp_reader_info(const blimp_reader *self) {
   return &self->info;
 }
 
+blimp_meaning blimp_reader_meaning(const blimp_reader *self) {
+  return blimp_meaning_of_sound(&self->info);
+}
+
+bool blimp_reader_assume(blimp_reader *self, blimp_meaning meaning) {
+  bool drops_adaptor = meaning == BLIMP_FUMA && self->adaptor.rows;
+  size_t channels = drops_adaptor ? (size_t)self->decoder.info.channels : self->info.channels;
+  if (!blimp_check_meaning(meaning, channels)) return blame(self);
+  if (drops_adaptor) self->adaptor.rows = 0;
+  self->info.channels = channels;
+  blimp_give_meaning(&self->info, meaning);
+  return true;
+}
+
 bool blimp_reader_is_fuma(const blimp_reader *self) {
-  return !self->fuma.channels && (self->info.b_format || blimp_has_extension(self->name, ".amb'"));
+  return self->info.b_format;
 }
 
 bool blimp_reader_convert_fuma(blimp_reader *self) {
   if (self->fuma.channels) return true;
   if (self->buffer || self->headerless)
     return refuse(self, "only a sound file is converted from Furse-Malham");
-  if (!blimp_fuma_layout(self->info.channels, &self->fuma)) return blame(self);
+  if (!blimp_reader_assume(self, BLIMP_FUMA)) return false;
+  blimp_fuma_layout(self->info.channels, &self->fuma);
   self->info.channels = self->fuma.channels;
-  self->info.speakers = 0;
-  self->info.b_format = false;
+  blimp_give_meaning(&self->info, BLIMP_AMBIX);
   return true;
 }
 
@@ -138,6 +172,27 @@ static bool refuse_non_finite(const blimp_reader *self, double *const *channels,
                     self->name, frame + 1, (double)frame / self->info.rate, channel + 1);
 }
 
+/* From the chunk into blimp's channels. Returns whether all is finite. */
+static bool deinterleave(const blimp_reader *self, double *const *channels, size_t first,
+                         size_t frames) {
+  if (self->adaptor.rows)
+    return blimp_adaptor_apply(&self->adaptor, self->chunk, first, frames, channels);
+  const blimp_decoder *decoder = &self->decoder;
+  size_t stored = (size_t)decoder->info.channels;
+  const unsigned char *places = decoder->speakers.reordered ? decoder->speakers.places : NULL;
+  double *placed[BLIMP_MAX_SPEAKERS];
+  for (size_t c = 0; (places || self->fuma.channels) && c < stored; c++) {
+    size_t place = places ? places[c] : c;
+    placed[c] = channels[self->fuma.channels ? self->fuma.places[place] : place];
+  }
+  double *const *to = places || self->fuma.channels ? placed : channels;
+  bool finite =
+      self->wide ? blimp_deinterleave_doubles(self->chunk, stored, first, frames, to)
+                 : blimp_deinterleave_floats((const float *)self->chunk, stored, first, frames, to);
+  blimp_fuma_scale(&self->fuma, channels, first, frames);
+  return finite;
+}
+
 static bool read_chunk(blimp_reader *self, double *const *channels, size_t first, size_t frames,
                        size_t *got) {
   if (self->buffer) {
@@ -153,16 +208,7 @@ static bool read_chunk(blimp_reader *self, double *const *channels, size_t first
                          : sf_readf_float(decoder->file, (float *)self->chunk, (sf_count_t)frames);
   *got = count > 0 ? (size_t)count : 0;
   blimp_bytes_forget_before(&self->bytes, decoder->view.first + decoder->view.position - LOOK_BACK);
-  size_t stored = (size_t)decoder->info.channels;
-  const unsigned char *places = decoder->speakers.reordered ? decoder->speakers.places : NULL;
-  if (self->fuma.channels) places = self->fuma.places;
-  double *placed[BLIMP_MAX_SPEAKERS];
-  for (size_t c = 0; places && c < stored; c++) placed[c] = channels[places[c]];
-  double *const *to = places ? placed : channels;
-  bool finite = self->wide
-                    ? blimp_deinterleave_doubles(self->chunk, stored, first, *got, to)
-                    : blimp_deinterleave_floats((float *)self->chunk, stored, first, *got, to);
-  blimp_fuma_scale(&self->fuma, channels, first, *got);
+  bool finite = deinterleave(self, channels, first, *got);
   if (self->bytes.error) return refuse(self, strerror(self->bytes.error));
   if (!finite) return refuse_non_finite(self, channels, first, *got);
   if (*got < frames && self->info.frames != BLIMP_UNKNOWN_LENGTH &&
@@ -174,9 +220,10 @@ static bool read_chunk(blimp_reader *self, double *const *channels, size_t first
 }
 
 bool blimp_reader_read(blimp_reader *self, double *const *channels, size_t frames, size_t *got) {
+  size_t widest = blimp_max(self->info.channels, (size_t)self->decoder.info.channels);
   *got = 0;
   while (*got < frames) {
-    size_t wanted = blimp_min(frames - *got, CHUNK_SAMPLES / self->info.channels), part = 0;
+    size_t wanted = blimp_min(frames - *got, CHUNK_SAMPLES / widest), part = 0;
     if (!read_chunk(self, channels, *got, wanted, &part)) return false;
     *got += part;
     self->position += part;
@@ -239,6 +286,7 @@ blimp_buffer *blimp_reader_read_all(blimp_reader *self) {
          blimp_buffer_append(&all, &filled, blimp_as_input(part->samples), got);
   blimp_buffer_release(part);
   if (ok) all->frames = filled;
+  if (ok) all->meaning = blimp_reader_meaning(self);
   if (!ok) blimp_buffer_release(all);
   return ok ? all : NULL;
 }

@@ -7,7 +7,9 @@
 #include "core/numbers.h"
 #include "core/pipeline.h"
 #include "core/threads.h"
-#include "graph/graph.h"
+#include "graph/fitting.h"
+#include "io/marks.h"
+#include "io/reader_meaning.h"
 #include "io/result.h"
 #include "io/writer.h"
 
@@ -152,7 +154,8 @@ blimp_processor *blimp_fit_to_input(blimp_processor *chain, const blimp_reader *
   if (!input) return blimp_processor_retain(chain);
   if (!chain->inputs)
     return blimp_fail_null("the %s is a generator, so it takes no input", chain->name);
-  return blimp_widen(chain, blimp_reader_info(input)->channels, blimp_reader_name(input));
+  return blimp_fit_to_channels(chain, blimp_reader_info(input)->channels,
+                               blimp_reader_meaning(input), blimp_reader_name(input));
 }
 
 static size_t choose_block(const job *self, uint64_t input_frames) {
@@ -178,6 +181,7 @@ static bool open_output(job *self, blimp_arena *arena) {
     self->result->buffer = blimp_buffer_create(
         info.channels, frames == BLIMP_UNKNOWN_LENGTH ? 0 : (size_t)least(frames, SIZE_MAX),
         info.rate);
+  if (self->result->buffer) self->result->buffer->meaning = blimp_meaning_of_sound(&info);
   return self->writer || self->result->buffer;
 }
 

@@ -32,11 +32,12 @@ typedef struct {
   double cut;  /* with no `tail` or `control`: the largest magnitude just after the end */
 } blimp_render_result;
 
-/* Starts from rest. A one-in, one-out chain is cloned for each channel. The output has the input's
- * speakers if it has as many channels. */
+/* Starts from rest. A one-in, one-out chain is cloned for each channel. The output's channels
+ * mean what the chain makes of the input's. */
 bool blimp_render(const blimp_render_options *options, blimp_render_result *result);
 
-/* The chain as it must be to take that input, which may be NULL: checked, and cloned to fit. */
+/* The chain as it must be to take that input, which may be NULL: checked, cloned to fit, and
+ * preceded by a conversion if it takes AmbiX and the input is Furse-Malham. */
 blimp_processor *blimp_fit_to_input(blimp_processor *chain, const blimp_reader *input);
 
 #endif

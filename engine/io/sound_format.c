@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "core/error.h"
+#include "graph/meanings.h"
 
 const char *const blimp_format_names[] = {"float", "double", "pcm16", "pcm24", "pcm32", NULL};
 
@@ -56,8 +57,9 @@ int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info
   if (info->dither && info->format <= BLIMP_FLOAT64)
     return refuse(path, "dither is for whole numbers: give a 'format' such as pcm16");
   if (blimp_has_extension(path, ".amb") && !info->b_format)
-    return refuse(path,
-                  "the sound is not marked as B-format, as that of an .amb file is; use .wav");
+    return refuse(path, "the sound is not marked as Furse-Malham B-format, as that of an .amb file "
+                        "is; use .wav, or "
+                        "say that it is \"fuma\" with 'output_is' (--output-is)");
   if (container == SF_FORMAT_OGG) return SF_FORMAT_OGG | SF_FORMAT_VORBIS;
   if (container == SF_FORMAT_FLAC && info->format != BLIMP_PCM16 && info->format != BLIMP_PCM24)
     return refuse(path, "FLAC's 'format' is pcm16 or pcm24");
@@ -70,9 +72,8 @@ int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info
     return SF_FORMAT_RAW | SF_ENDIAN_LITTLE | samples;
   if (stream) return refuse(path, "a pipe or device takes .wav, .ogg or .raw");
   if (container == SF_FORMAT_WAV && !fits_32_bits(info)) return SF_FORMAT_RF64 | samples;
-  return (container == SF_FORMAT_WAV && (info->channels > 2 || info->b_format) ? SF_FORMAT_WAVEX
-                                                                               : container) |
-         samples;
+  bool plain = !info->b_format && blimp_goes_without_saying(info->speakers, info->channels);
+  return (container == SF_FORMAT_WAV && !plain ? SF_FORMAT_WAVEX : container) | samples;
 }
 
 static unsigned char *put(unsigned char *at, uint64_t value, size_t bytes) {

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/meaning.h"
+
 typedef enum {
   BLIMP_FLOAT32,
   BLIMP_FLOAT64,
@@ -46,6 +48,8 @@ typedef struct {
   /* The sound cannot be made again. So Ctrl-C does not stop the writer, and it refuses frames that
    * the disk has no room for while it can still be committed. */
   bool irreplaceable;
+  /* For reading too. At most one of `speakers`, `b_format` and this is set. */
+  bool ambix;
 } blimp_sound_info;
 
 /* In any letter case; `extension` includes its dot. */

@@ -1,25 +1,32 @@
-/* Which speaker each channel is for. blimp keeps them in WAV's order, that of the mask's bits. */
+/* What a file says that its channels are. blimp keeps speakers in WAV's order, that of the mask's
+ * bits. */
 #ifndef BLIMP_IO_SPEAKERS_H
 #define BLIMP_IO_SPEAKERS_H
 
 #include <sndfile.h>
 
+#include "core/meaning.h"
 #include "io/bytes.h"
 
 enum { BLIMP_MAX_SPEAKERS = 18 };
 
 typedef struct {
-  uint32_t mask; /* WAV's; 0 if the channels are not known to be speakers */
+  blimp_meaning meaning;
   bool reordered;
   unsigned char places[BLIMP_MAX_SPEAKERS]; /* if so, blimp's channel for each of the file's */
 } blimp_speakers;
 
-/* Of the sound that begins at `first` in the bytes, and is open as `file`. */
-blimp_speakers blimp_read_speakers(blimp_bytes *bytes, int64_t first, SNDFILE *file,
-                                   const SF_INFO *info);
+/* From each channel's bit of the mask; none, if one has no bit of its own. */
+blimp_speakers blimp_speakers_from_bits(const unsigned char *bits, size_t channels);
+
+/* None, unless it names so many. */
+blimp_speakers blimp_speakers_from_mask(uint64_t mask, size_t channels);
 
 /* What Vorbis and Opus prescribe for so many channels. */
 blimp_speakers blimp_vorbis_speakers(size_t channels);
+
+/* How the name of an Ogg's encoder begins, where blimp wrote it for other speakers or none. */
+#define BLIMP_MASK_ENCODER "blimp, channel mask "
 
 /* What FLAC assumes, unless a comment of this name says otherwise. */
 uint32_t blimp_flac_mask(size_t channels);
@@ -27,8 +34,5 @@ uint32_t blimp_flac_mask(size_t channels);
 
 /* Whether the masks agree, but that one has side speakers where the other has rear ones. */
 bool blimp_same_speakers(uint32_t a, uint32_t b);
-
-/* Returns whether the file's container can name them. */
-bool blimp_name_speakers(SNDFILE *file, uint32_t mask, size_t channels);
 
 #endif

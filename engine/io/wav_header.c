@@ -1,5 +1,7 @@
 #include "io/wav_header.h"
 
+#include "graph/meanings.h"
+#include "io/marks.h"
 #include "io/packing.h"
 
 /* Offsets in the chunk "fmt ", from its name. */
@@ -12,24 +14,27 @@ void blimp_label_wav(unsigned char *header, size_t size, const blimp_sound_info 
   if (!format || format + EXTENSIBLE_SIZE > header + size ||
       memcmp(format + FORMAT_TAG, "\xFE\xFF", 2) != 0)
     return;
-  if (info->channels > 2 || info->b_format) put(format + MASK, info->speakers, 4, false);
+  if (!blimp_goes_without_saying(blimp_meaning_of_sound(info), info->channels))
+    put(format + MASK, info->speakers, 4, false);
   put_bytes(format + GUID + 4, info->b_format ? ambisonic : plain, 12);
 }
 
 size_t blimp_labelled_stream_header(const blimp_sound_info *info, unsigned char *header) {
-  enum { RIFF_SIZE = 4, FORMAT = 12, DATA_HEADER = 8 };
+  enum { RIFF_SIZE = 4, FORMAT = 12, CHUNK_HEADER = 8 };
   size_t size = blimp_stream_header(info, header);
-  if (info->channels <= 2 || !(info->speakers || info->b_format)) return size;
-  unsigned char *format = header + FORMAT, *data = format + EXTENSIBLE_SIZE,
-                samples = format[FORMAT_TAG];
-  memmove(data, header + size - DATA_HEADER, DATA_HEADER);
+  blimp_meaning meaning = blimp_meaning_of_sound(info);
+  if (!meaning || blimp_goes_without_saying(meaning, info->channels)) return size;
   uint64_t length = 0;
-  for (size_t i = 4; i-- > 0;) length = length << 8 | data[4 + i];
-  if (length != UINT32_MAX)
-    put(header + RIFF_SIZE, length + BLIMP_LABELLED_HEADER_SIZE - 8, 4, false);
+  for (size_t i = 1; i <= 4; i++) length = length << 8 | header[size - i];
+  unsigned char *format = header + FORMAT, *at = format + EXTENSIBLE_SIZE,
+                samples = format[FORMAT_TAG];
+  size_t tracks = info->ambix ? blimp_pack_adm_ambix(info->channels, at + CHUNK_HEADER) : 0;
+  if (tracks) at = put(put_bytes(at, "chna", 4), tracks, 4, false) + tracks;
+  size = (size_t)(put(put_bytes(at, "data", 4), length, 4, false) - header);
+  if (length != UINT32_MAX) put(header + RIFF_SIZE, length + size - CHUNK_HEADER, 4, false);
   put(put(format + 4, EXTENSIBLE_SIZE - 8, 4, false), 0xFFFE, 2, false);
   put(put(format + EXTENSION, EXTENSIBLE_SIZE - EXTENSION - 2, 2, false), format[BITS], 2, false);
   put(format + GUID, samples, 4, false);
-  blimp_label_wav(header, BLIMP_LABELLED_HEADER_SIZE, info);
-  return BLIMP_LABELLED_HEADER_SIZE;
+  blimp_label_wav(header, size, info);
+  return size;
 }

@@ -7,8 +7,10 @@
 
 #include "core/error.h"
 #include "core/numbers.h"
+#include "graph/meanings.h"
 #include "io/interleave.h"
 #include "io/labels.h"
+#include "io/marks.h"
 #include "io/output.h"
 #include "io/speakers.h"
 #include "io/wav_header.h"
@@ -91,20 +93,14 @@ static void release(void *writer) {
   blimp_output_abandon(&self->output);
 }
 
-static void name_speakers(blimp_writer *self) {
+static void mark_channels(blimp_writer *self, const char *path) {
   const blimp_sound_info *info = &self->info;
-  bool named = is_wav(self) || self->container == SF_FORMAT_RAW ||
-               (self->container == SF_FORMAT_FLAC && !info->b_format);
-  if (self->container == SF_FORMAT_OGG) {
-    self->order = blimp_vorbis_speakers(info->channels);
-    sf_set_string(self->file, SF_STR_SOFTWARE, "blimp"); /* see is_in_vorbis_order */
-    named = blimp_same_speakers(self->order.mask, info->speakers);
-  } else if (!named && info->channels > 2) {
-    named = blimp_name_speakers(self->file, info->speakers, info->channels);
-  }
-  if (!named && info->channels > 2 && (info->speakers || info->b_format))
-    blimp_warn("'%s' cannot say what these channels are, as .wav can; they keep their order",
-               self->output.name);
+  if (self->container == SF_FORMAT_OGG) self->order = blimp_vorbis_speakers(info->channels);
+  if (blimp_has_extension(path, ".raw") || blimp_mark_channels(self->file, self->container, info))
+    return;
+  blimp_warn("'%s' cannot say what these channels are (%s), as %s can; they keep their order",
+             self->output.name, blimp_meaning_noun(blimp_meaning_of_sound(info)),
+             info->ambix ? ".caf" : ".wav");
 }
 
 static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
@@ -140,7 +136,7 @@ static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
     self->length = self->position;
   if (self->container == SF_FORMAT_OGG)
     sf_command(self->file, SFC_SET_VBR_ENCODING_QUALITY, &(double){0.8}, sizeof(double));
-  name_speakers(self);
+  mark_channels(self, path);
   self->blocks =
       blimp_tags_begin(arena, self->file, self->container, &self->info, self->output.name);
   return !self->failed && !arena->failed;
@@ -224,8 +220,9 @@ bool blimp_writer_write(blimp_writer *self, const double *const *channels, size_
 }
 
 bool blimp_writer_commit(blimp_writer *self, uint64_t *clipped) {
-  /* FLAC and Ogg write no header until they are given a sample, or asked. */
-  if (self->written == 0) sf_command(self->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
+  /* FLAC writes no header until it is given a sample, or asked. Ogg, if asked, would write two. */
+  if (self->written == 0 && self->container != SF_FORMAT_OGG)
+    sf_command(self->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
   sf_close(self->file);
   self->file = NULL;
   *clipped = self->clipped;
@@ -240,11 +237,12 @@ bool blimp_writer_is_stream(const blimp_writer *self) {
 bool blimp_write(const char *path, const blimp_buffer *buffer, blimp_sample_format format,
                  uint64_t *clipped) {
   blimp_arena scratch = {0};
-  blimp_writer *writer = blimp_writer_open(&scratch, path,
-                                           (blimp_sound_info){.channels = buffer->channels,
-                                                              .rate = buffer->rate,
-                                                              .frames = buffer->frames,
-                                                              .format = format});
+  blimp_sound_info info = {.channels = buffer->channels,
+                           .rate = buffer->rate,
+                           .frames = buffer->frames,
+                           .format = format};
+  blimp_give_meaning(&info, buffer->meaning);
+  blimp_writer *writer = blimp_writer_open(&scratch, path, info);
   bool ok = writer && blimp_writer_write(writer, blimp_as_input(buffer->samples), buffer->frames) &&
             blimp_writer_commit(writer, clipped);
   blimp_arena_free(&scratch);

@@ -6,7 +6,9 @@
 #include "core/error.h"
 #include "core/numbers.h"
 #include "core/threads.h"
+#include "graph/fitting.h"
 #include "graph/graph.h"
+#include "graph/meanings.h"
 #include "io/render.h"
 #include "live/device.h"
 #include "live/player.h"
@@ -21,6 +23,7 @@ struct blimp_stream {
   char path[PATH_MAX];
   blimp_recording recording;
   size_t inputs;
+  blimp_meaning input_is;
   blimp_device_request request;
   blimp_processor *chain; /* fitted to the input and the device */
   blimp_stream_stats stats;
@@ -33,7 +36,8 @@ struct blimp_stream {
 };
 
 static blimp_processor *fit_inputs(const blimp_stream *self, blimp_processor *chain) {
-  if (self->duplex) return blimp_widen(chain, self->inputs, "the device's input");
+  if (self->duplex)
+    return blimp_fit_to_channels(chain, self->inputs, self->input_is, "the device's input");
   return blimp_fit_to_input(chain, self->input);
 }
 
@@ -99,11 +103,13 @@ static bool note_recording(blimp_stream *self, const blimp_recording_options *wa
 static bool set_up(blimp_stream *self, const blimp_stream_options *options) {
   if (options->loop && (!self->input || blimp_reader_is_stream(self->input)))
     return blimp_fail("only a file or a buffer can loop");
+  self->input_is = options->input_is;
   bool duplex = self->duplex = options->duplex || options->sink;
   if (options->recording && !note_recording(self, options->recording)) return false;
   if (duplex && !options->chain->inputs)
     return blimp_fail("the %s is a generator, so it takes no input", options->chain->name);
   self->inputs = options->channels ? options->channels : duplex ? options->chain->inputs : 1;
+  if (duplex && !blimp_check_meaning(self->input_is, self->inputs)) return false;
   self->request = (blimp_device_request){.inputs = duplex || self->records ? self->inputs : 0,
                                          .block = options->block,
                                          .rate = options->chain->rate,

@@ -33,6 +33,7 @@ typedef struct {
   /* Or NULL. It is of the device's input, or the sink's, whatever is played. What is played then
    * starts and ends with no fade. */
   const blimp_recording_options *recording;
+  blimp_meaning input_is; /* of the device's input, or the sink's; a reader has its own */
 } blimp_stream_options;
 
 typedef struct {

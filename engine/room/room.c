@@ -212,6 +212,7 @@ blimp_processor *blimp_room_create(const blimp_room_options *options) {
   room_slot *self = blimp_slot_create(&kind, blimp_convolver_wrap(response, &wiring, kind.name));
   if (!self) return NULL;
   self->slot.permanent = true;
+  if (room->ambisonic) self->slot.base.gives = BLIMP_AMBIX;
   room->mics =
       blimp_arena_copy(&self->slot.base.arena, room->mics, room->mic_count, sizeof *room->mics);
   self->report = report;

@@ -191,6 +191,8 @@ static blimp_processor *build(blimp_scene_report *report, const blimp_forecast *
   if (!settle_length(scene, forecast)) return NULL;
   scene_slot *self = blimp_slot_create(&kind, convolve(scene, forecast, true));
   if (!self) return NULL;
+  if (scene->receiver_count == 1 && scene->receivers->kind == BLIMP_AMBISONIC)
+    self->slot.base.gives = BLIMP_AMBIX;
   self->report = *report;
   remember(self, forecast);
   return blimp_processor_finish(&self->slot.base);

@@ -39,6 +39,8 @@ local apply = {
       help = "of the result; the rest is the input as it was",
     },
     configuration.MONO,
+    configuration.INPUT_IS,
+    configuration.OUTPUT_IS,
     {"no-tail", help = "stop when the input does, not when the response has rung out"},
     {"no-tags", help = "leave out the input's tags and pictures"},
     core.ranged("block", {

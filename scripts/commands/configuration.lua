@@ -20,6 +20,16 @@ configuration.DB = {"db", value = "DB", low = -200, high = 200, help = "a gain t
 ---@type Flag
 configuration.MONO = {"mono", help = "mix the input to one channel first"}
 
+---@type Flag
+configuration.INPUT_IS = {
+  "input-is",
+  value = "NAME",
+  help = "what the input's channels are: ambix, fuma, 5.1...",
+}
+
+---@type Flag
+configuration.OUTPUT_IS = {"output-is", value = "NAME", help = "likewise, of the result"}
+
 ---@type Flag[] options of blimp.load
 local LOAD_FLAGS = {
   {
@@ -96,8 +106,12 @@ end
 ---@param path string of the CONFIG
 ---@return table options for blimp.load
 function configuration.options(flags, rate, channels, path)
-  if flags.fuma_input and (flags.speakers or require("blimp.spatial.ears").is_built_in(path)) then
-    error(("'%s' holds ambisonics, not speakers: give --ambisonics"):format(flags.fuma_input), 0)
+  local input = flags.noted_input or {}
+  local is_ambisonic = input.is == "ambix" or input.is == "fuma"
+  local is_hrtf = flags.speakers or require("blimp.spatial.ears").is_built_in(path)
+  local ambisonics = flags.ambisonics or flags.fuma or is_hrtf and flags.input_is and is_ambisonic
+  if is_ambisonic and is_hrtf and not ambisonics then
+    error(("'%s' holds ambisonics, not speakers: give --ambisonics"):format(input.path), 0)
   end
   local options = {
     rate = rate or "own",
@@ -108,9 +122,9 @@ function configuration.options(flags, rate, channels, path)
     options[name] = flags[name]
   end
   options.azimuth, options.elevation, options.fuma = nil, nil, nil
-  options.ambisonics = flags.ambisonics or flags.fuma
+  options.ambisonics = ambisonics or nil
   if (flags.speakers or "auto") == "auto" then
-    options.speakers, options.hrtf = flags.speakers_of_input, flags.speakers and true
+    options.speakers, options.hrtf = input.speakers, flags.speakers and true
   end
   if flags.azimuth or flags.elevation then
     options.direction = {azimuth = flags.azimuth, elevation = flags.elevation}
@@ -157,8 +171,8 @@ end
 ---@return userdata
 function configuration.open_input(path, flags)
   local sound = core.open_sound(path)
-  local is_amb = sound:info().fuma
-  if flags.fuma or flags.ambisonics and is_amb then sound:convert_fuma() end
+  if flags.input_is then sound:assume(flags.input_is) end
+  if flags.fuma or flags.ambisonics and sound:info().fuma then sound:convert_fuma() end
   return sound
 end
 
@@ -166,8 +180,15 @@ end
 ---@param flags table<string, any>
 ---@param sound table? an open file's info
 function configuration.note_input(flags, sound)
-  flags.speakers_of_input = sound and sound.speakers
-  flags.fuma_input = sound and sound.fuma and sound.path
+  local speakers = require "blimp.spatial.speakers"
+  local meaning = sound and sound.meaning
+    or flags.input_is and speakers.meaning(flags.input_is, "input_is")
+  flags.noted_input = meaning
+    and {
+      is = speakers.name_of(meaning),
+      speakers = speakers.mask_of(meaning),
+      path = sound and sound.path,
+    }
 end
 
 ---Says what was probably meant, where an HRTF and its input do not go together as they were taken.
@@ -183,7 +204,8 @@ function configuration.check_ears(path, processor, flags, channels)
     and not path:find("%.lua$")
     and not flags.told_quad
   then
-    flags.told_quad = (flags.speakers or "auto") == "auto" and not (flags.ambisonics or flags.fuma)
+    flags.told_quad = (flags.speakers or "auto") == "auto"
+      and not (flags.ambisonics or flags.fuma or flags.input_is)
     if flags.told_quad then
       arguments.tell(
         "the 4 channels are taken for speakers; if they are ambisonics, give --ambisonics"
@@ -227,6 +249,31 @@ function configuration.load_for_input(path, flags, rate, channels)
     chain = blimp.chain {chain, blimp.gain {db = flags.db, rate = chain:rate()}}
   end
   return flags.mono and configuration.mixed_down(chain, channels) or chain
+end
+
+---@param chain Processor
+---@param flags table<string, any>
+---@return Processor whose outputs are what the flag OUTPUT_IS says
+function configuration.state_output(chain, flags)
+  return flags.output_is and core.state_output(chain, flags.output_is) or chain
+end
+
+---@param processor Processor
+---@param flags table<string, any>
+---@return Processor that takes what the flag INPUT_IS says
+function configuration.state_input(processor, flags)
+  if not flags.input_is then return processor end
+  return blimp.chain {blimp.meaning {is = flags.input_is, rate = processor:rate()}, processor}
+end
+
+---@param processor Processor
+---@param response Buffer its paths, as they are exported
+---@param flags table<string, any>
+---@return string? what the channels of that are, for blimp.write
+function configuration.meaning_of_response(processor, response, flags)
+  local name = require("blimp.spatial.speakers").name_of((core.meaning_rule(processor)))
+  local has_outputs = response:channels() == processor:outputs() and processor:outputs() > 1
+  return flags.output_is or has_outputs and name or nil
 end
 
 ---@param db number a peak gain

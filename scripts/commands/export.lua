@@ -12,6 +12,8 @@ local export = {
   writes = "last",
   flags = configuration.flags {
     configuration.RATE,
+    configuration.INPUT_IS,
+    configuration.OUTPUT_IS,
     core.ranged("sofa_step", {
       "step",
       value = "DEGREES",
@@ -50,9 +52,16 @@ function export.run(operands, flags)
   if sofa and (flags.format or flags.frames) or flags.step and not sofa then
     arguments.misuse("--step is for SOFA files, and --format and --frames for sound files")
   end
+  if sofa and (flags.input_is or flags.output_is) then
+    arguments.misuse("--input-is and --output-is are for sound files")
+  end
   if sofa then return blimp.write_sofa(operands[2], processor, {step = flags.step}) end
+  processor = configuration.state_input(processor, flags)
   local response, layout = responses_of(processor, flags.frames)
-  configuration.warn_of_clipped(blimp.write(operands[2], response, {format = flags.format}))
+  local meaning = configuration.meaning_of_response(processor, response, flags)
+  configuration.warn_of_clipped(
+    blimp.write(operands[2], response, {format = flags.format, output_is = meaning})
+  )
   arguments.tell(
     "wrote %d frames at %.10g Hz; layout %s, latency %d samples",
     response:frames(),

@@ -40,6 +40,7 @@ local play = {
     {"web", value = "[ADDRESS:]PORT", help = "serve a page with the controls"},
     {"verbose", help = "show what the sound systems print"},
     configuration.MONO,
+    configuration.INPUT_IS,
     configuration.DB,
   },
 }
@@ -159,6 +160,8 @@ local function open_stream(audition, sound, flags)
   return blimp.stream {
     chain = chain,
     input = sound or duplex and "device" or nil,
+    input_is = not sound and (duplex or flags.sink) and (flags.fuma and "fuma" or flags.input_is)
+      or nil,
     sink = flags.sink,
     device = flags.device,
     input_device = flags.input_device,

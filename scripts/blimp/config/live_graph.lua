@@ -226,6 +226,7 @@ local function compare(node, recipe, changes)
       and old:outputs() == new:outputs()
       and old:latency() == new:latency()
       and old:rate() == new:rate()
+      and is_same({core.meaning_rule(old)}, {core.meaning_rule(new)})
   end
   if recipe.name ~= node.recipe.name or #recipe.parts ~= #node.parts then return false end
   for i, part in ipairs(node.parts) do

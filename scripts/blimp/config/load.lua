@@ -113,7 +113,13 @@ local READERS = {}
 
 READERS["impulse response"] = function(file, settings)
   local sound <close> = core.open_sound(file.name)
-  return convolver(file.path, sound, sound:info().rate, settings)
+  local info = sound:info()
+  local processor = convolver(file.path, sound, info.rate, settings)
+  local fanned_out = processor:info().kind == "chain"
+    and (settings.layout or "channels") == "channels"
+  if not fanned_out or info.channels <= 2 or info.meaning == 0 then return processor end
+  local meaning = require("blimp.spatial.speakers").name_of(info.meaning)
+  return blimp.chain {processor, blimp.meaning {is = meaning}}
 end
 
 READERS["SOFA file"] = function(file, settings)

@@ -218,7 +218,7 @@ function eq_chain.build(steps, settings)
     end
     pipeline:mix(real)
   end
-  return pipeline:finish()
+  return core.keep_speakers(pipeline:finish())
 end
 
 return eq_chain

@@ -1,4 +1,4 @@
--- Layouts of loudspeakers: their names, and where each speaker stands.
+-- Layouts of loudspeakers: their names, and where each speaker stands; and what else channels are.
 local errors = require "blimp.support.errors"
 
 local speakers = {}
@@ -43,6 +43,9 @@ local LAYOUTS = {
   {"7.1.4", 0x2D63F, usual = true},
 }
 
+-- As in engine/core/meaning.h.
+local NOT_SPEAKERS = {ambix = 1 << 20, fuma = 1 << 21, discrete = 1 << 22}
+
 local SURROUND = 110 -- degrees, of a lone pair (ITU-R BS.775)
 local QUAD = {FL = 45, FR = -45, BL = 135, BR = -135, SL = 135, SR = -135}
 
@@ -77,8 +80,9 @@ function speakers.direction(name)
 end
 
 ---@param layout string its name, or those of its speakers
+---@param option? string which says what channels are, and so has further choices
 ---@return string[]
-local function names_of(layout)
+local function names_of(layout, option)
   local names = {}
   for _, known in ipairs(LAYOUTS) do
     if known[1] == layout:lower() then return names_in(known[2]) end
@@ -89,8 +93,9 @@ local function names_of(layout)
   end
   if not (all_known and names[1]) then
     errors.fail(
-      "'speakers' is one of %s; or a list, as \"FL,FR,LFE\", of %s. It is not %s",
-      spell(LAYOUTS),
+      "'%s' is one of %s; or a list, as \"FL,FR,LFE\", of %s. It is not %s",
+      option or "speakers",
+      (option and "ambix, fuma, discrete, " or "") .. spell(LAYOUTS),
       spell(ALL),
       errors.quote(layout)
     )
@@ -122,6 +127,38 @@ function speakers.sources(layout, level_only)
     sources[i] = source
   end
   return sources
+end
+
+---@param name string a layout, or one of NOT_SPEAKERS
+---@param option string for errors
+---@return integer meaning as the engine has it
+function speakers.meaning(name, option)
+  if NOT_SPEAKERS[name:lower()] then return NOT_SPEAKERS[name:lower()] end
+  local names, mask, next_name = names_of(name, option), 0, 1
+  for bit, speaker in ipairs(ALL) do
+    if speaker[1] == names[next_name] then
+      mask, next_name = mask | 1 << bit - 1, next_name + 1
+    end
+  end
+  if names[next_name] then
+    errors.fail("'%s' names each speaker once, in the order %s", option, spell(ALL))
+  end
+  return mask
+end
+
+---@param meaning integer as the engine has it
+---@return integer mask 0 unless it is of speakers
+function speakers.mask_of(meaning)
+  return meaning & (1 << #ALL) - 1
+end
+
+---@param meaning integer as the engine has it
+---@return string? name nil if it is not known
+function speakers.name_of(meaning)
+  for name, value in pairs(NOT_SPEAKERS) do
+    if value == meaning then return name end
+  end
+  return meaning ~= 0 and table.concat(names_in(meaning), ",") or nil
 end
 
 ---@param channels integer

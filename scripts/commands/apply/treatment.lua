@@ -47,7 +47,7 @@ Treatment.__index = Treatment
 ---@param sound table an open file's info
 ---@return Processor
 function Treatment:chain_for(sound)
-  local key, flags = ("%s %d %d"):format(sound.rate, sound.channels, sound.speakers), self.flags
+  local key, flags = ("%s %d %d"):format(sound.rate, sound.channels, sound.meaning), self.flags
   if self.chains[key] then return self.chains[key] end
   local _ <close> = paths.watch(self.files)
   local _ <close> = errors.finally(function() loading.texts = nil end)
@@ -61,8 +61,8 @@ function Treatment:chain_for(sound)
     self.warned =
       configuration.warn_of_gain(db, frequency, "; --peak -1 finds what this input needs")
   end
-  self.chains[key] = chain
-  return chain
+  self.chains[key] = configuration.state_output(chain, flags)
+  return self.chains[key]
 end
 
 ---@param value any

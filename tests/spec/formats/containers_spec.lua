@@ -206,7 +206,7 @@ describe("a written file", function()
     end
   end)
 
-  it("has the input's speakers while it has as many channels, and otherwise none", function()
+  it("has the input's speakers, but none after a matrix", function()
     for layout, channels in pairs {["7.1"] = 8, ["6.0"] = 6, ["5.1(side)"] = 6, quad = 4} do
       local folder = tones(channels, layout)
       run(

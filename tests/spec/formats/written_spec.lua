@@ -105,9 +105,9 @@ describe("a written file", function()
   it("has Core Audio's tag for its speakers, in AIFF and CAF", function()
     local headers = {["a.aiff"] = pack(">c4I4", "CHAN", 12), ["a.caf"] = pack(">c4i8", "chan", 12)}
     for name, header in pairs(headers) do
-      for _, mask in ipairs {0x33, 0x603} do
+      for mask, tag in pairs {[0x33] = "\0\108\0\4", [0x603] = "\0\132\0\4"} do
         local bytes, _, warnings = converted(wav(4, mask), name)
-        assert.is_truthy(bytes:find(header .. "\0\108\0\4", 1, true), name)
+        assert.is_truthy(bytes:find(header .. tag, 1, true), name)
         assert.are.equal("", warnings)
       end
     end
@@ -119,7 +119,8 @@ describe("a written file", function()
       {"a.flac", wav(4, 0, B_FORMAT), true},
       {"a.ogg", wav(4, 0x603), false},
       {"a.ogg", wav(4, 0x107), true},
-      {"a.caf", wav(4, 0x1803), true},
+      {"a.caf", wav(4, 0x1803), false},
+      {"a.caf", wav(9, 0, B_FORMAT), true},
       {"a.caf", wav(4, 0), false},
     } do
       local warnings = select(3, converted(case[2], case[1]))

@@ -1,6 +1,6 @@
 /* From Furse-Malham ambisonics, as an .amb file holds them, to AmbiX. */
-#ifndef BLIMP_IO_FUMA_H
-#define BLIMP_IO_FUMA_H
+#ifndef BLIMP_MATH_FUMA_H
+#define BLIMP_MATH_FUMA_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "io/fuma.h"
+#include "math/fuma.h"
 
 #include <math.h>
 #include <string.h>
