@@ -75,7 +75,8 @@ static void a_watcher_stops_a_helper_that_outlasts_the_calling_thread(void **sta
   (void)state;
   caller = pthread_self();
   blimp_watcher usual = blimp_set_watcher((blimp_watcher){never, NULL});
-  bool finished = blimp_parallel_for(2, 2, wait_for_cancelling, &(atomic_bool){false});
+  atomic_bool helper_began = false;
+  bool finished = blimp_parallel_for(2, 2, wait_for_cancelling, &helper_began);
   blimp_set_watcher(usual);
   assert_false(finished);
   assert_int_equal(blimp_error_code(), BLIMP_INTERRUPTED);
