@@ -173,7 +173,7 @@ function blimp.limiter(options) end
 ---@field output_is? string # likewise, of the result (default: what the chain makes of that)
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: as for `blimp.write`)
 ---@field dither? boolean # triangular, for a `format` of whole numbers (default: false)
----@field tags? boolean # copies the input's [tags and pictures](sound_files.md#tags) (default: true)
+---@field tags? boolean # copies the input's [tags, pictures and markers](tags.md) (default: true)
 ---@field block? integer # runs as a live stream with this block would (default: the fastest)
 ---@field align? boolean # drops the latency (default: true)
 ---@field tail? boolean # goes on until the chain has rung out (default: true)

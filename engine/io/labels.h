@@ -28,9 +28,10 @@ bool blimp_append_id3(int descriptor, blimp_text id3);
 /* Before the samples. It gives FLAC's blocks, and nothing for the others. Failure shows in the
  * arena. */
 blimp_text blimp_tags_begin(blimp_arena *arena, SNDFILE *file, int container,
-                            const blimp_sound_info *info, const char *name);
+                            const blimp_sound_info *info, const blimp_output *output);
 
-/* Once libsndfile has closed the file, and before it is put in place. */
+/* Once libsndfile has closed the file, and before it is put in place. `info` has the frames that
+ * were written. */
 bool blimp_tags_finish(blimp_output *output, int container, const blimp_sound_info *info);
 
 #endif

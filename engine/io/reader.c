@@ -14,6 +14,7 @@
 #include "io/interleave.h"
 #include "io/labels.h"
 #include "io/marks.h"
+#include "io/reader_bytes.h"
 #include "io/reader_meaning.h"
 #include "math/fuma.h"
 
@@ -147,6 +148,10 @@ const char *blimp_reader_name(const blimp_reader *self) {
 
 bool blimp_reader_is_stream(const blimp_reader *self) {
   return self->bytes.stream;
+}
+
+blimp_bytes *blimp_reader_bytes(blimp_reader *self) {
+  return self->buffer || self->headerless ? NULL : &self->bytes;
 }
 
 bool blimp_reader_tag(const blimp_reader *self, size_t index, const char **name,

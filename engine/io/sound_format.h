@@ -32,7 +32,8 @@ typedef struct {
   const blimp_text *comments; /* each NAME=value, in UTF-8 */
   const blimp_text *pictures; /* each the body of a FLAC picture block */
   size_t comment_count, picture_count;
-  blimp_text id3; /* a whole ID3v2 tag */
+  blimp_text id3;                  /* a whole ID3v2 tag */
+  struct blimp_tag_packer *packer; /* blimp's own, in place of those; leave it NULL */
 } blimp_tags;
 
 typedef struct {

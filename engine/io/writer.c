@@ -137,8 +137,7 @@ static bool begin(blimp_writer *self, blimp_arena *arena, const char *path) {
   if (self->container == SF_FORMAT_OGG)
     sf_command(self->file, SFC_SET_VBR_ENCODING_QUALITY, &(double){0.8}, sizeof(double));
   mark_channels(self, path);
-  self->blocks =
-      blimp_tags_begin(arena, self->file, self->container, &self->info, self->output.name);
+  self->blocks = blimp_tags_begin(arena, self->file, self->container, &self->info, &self->output);
   return !self->failed && !arena->failed;
 }
 
@@ -226,6 +225,7 @@ bool blimp_writer_commit(blimp_writer *self, uint64_t *clipped) {
   sf_close(self->file);
   self->file = NULL;
   *clipped = self->clipped;
+  self->info.frames = self->written;
   return !self->failed && blimp_tags_finish(&self->output, self->container, &self->info) &&
          blimp_output_commit(&self->output);
 }

@@ -44,7 +44,12 @@ end
 
 function PARSERS.tags(_, path)
   local found = require("blimp.formats.tags.read").read(path)
-  require("blimp.formats.tags.id3").compose(found.comments, found.pictures)
+  local carry = require "blimp.formats.tags.carry"
+  local gathered = carry.prepare(found, 48000, 48000)
+  local pack = gathered and carry.packer(gathered, 100, false)
+  for container in (pack and "wav aiff caf flac ogg ogg_stream bare" or ""):gmatch("%S+") do
+    assert(not pack(container).losses:find("%c") and not pack(container, 24000).losses:find("%c"))
+  end
 end
 
 function PARSERS.array(content, path)

@@ -331,7 +331,9 @@ describe("a written file", function()
         )
       end
     end
-    check.holds(run(folder, "blimp apply same.lua a.flac 7.ogg").err, "no picture")
+    check.holds(run(folder, "blimp apply same.lua a.flac 7.caf").err, "pictures")
+    run(folder, "blimp apply same.lua a.flac 7.ogg")
+    run(folder, "ffmpeg -v error -y -i 7.ogg -an -c:v copy found.png; cmp cover.png found.png")
     check.holds(probe(folder, "7.ogg", "stream_tags"), "Åsa")
   end)
 
