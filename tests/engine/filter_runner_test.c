@@ -1,4 +1,4 @@
-/* Another system reaches a running filter in two parts, and the sound may run between them. */
+/* What a running filter does between the calls of the controlling thread. */
 #include "core/parameter.h"
 #include "filter/filter.h"
 #include "filter/runner.h"
@@ -33,8 +33,25 @@ static void a_design_waits_for_the_parameters_that_belong_to_it(void **state) {
   blimp_processor_release(processor);
 }
 
+static void it_stops_following_its_parameters_once_they_rest(void **state) {
+  (void)state;
+  blimp_prototype shelf = {.type = BLIMP_LOWSHELF, .frequency = 5000, .q = 1};
+  blimp_processor *processor = blimp_filter_from_prototype(
+      &shelf, &(blimp_filter_options){.method = BLIMP_BILINEAR, .rate = 48000, .quiet = true});
+  blimp_runner *runner = blimp_runner_start(processor, (blimp_plan){.block = BLOCK});
+  settled_gain(runner);
+  blimp_change louder = {.index = BLIMP_TUNING_DB, .setting.value = 20};
+  assert_true(blimp_parameters_set(processor, &louder, 1));
+  settled_gain(runner);
+  assert_below(fabs(settled_gain(runner) - 10), 1e-12);
+  assert_false(((blimp_filter_runner *)runner)->tuning);
+  blimp_runner_stop(runner);
+  blimp_processor_release(processor);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(a_design_waits_for_the_parameters_that_belong_to_it)};
+      cmocka_unit_test(a_design_waits_for_the_parameters_that_belong_to_it),
+      cmocka_unit_test(it_stops_following_its_parameters_once_they_rest)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -79,6 +79,20 @@ describe("a delay's signal", function()
 end)
 
 describe("a delay that is set longer than its input has lasted", function()
+  it("changes at once if nothing has come out yet", function()
+    local delay, input = blimp.delay {samples = 1000}, check.noise(3000)
+    local output = blimp.render {
+      chain = delay,
+      input = input,
+      block = 100,
+      control = function(time)
+        if math.abs(time * 48000 - 200) < 1 then delay:set {samples = 2000} end
+      end,
+    }
+    local wanted = blimp.buffer {frames = 5000}:mix(input, 1, 2001)
+    assert.are.equal(-math.huge, check.difference(wanted, output))
+  end)
+
   it("changes as soon as the input reaches that far back, whatever lies before it", function()
     local clock = envelope({0, 0}, {1, 48000}):process(4000)
     for _, lookahead in ipairs {0, 0.005} do

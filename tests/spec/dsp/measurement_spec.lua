@@ -41,6 +41,16 @@ describe("a processor's responses", function()
     assert.are.same({6, 0, 0}, all:totable(6))
   end)
 
+  it("are found all at once for independent channels, over many blocks", function()
+    local long, short = blimp.delay {samples = 70001}, blimp.delay {samples = 9000}
+    local own = core.own_responses(blimp.stack {long, blimp.gain {gain = 3}, short})
+    local wanted = blimp.buffer {frames = 70002, channels = 3}
+    for channel, tap in ipairs {{70002, 1}, {1, 3}, {9001, 1}} do
+      wanted:mix(check.ones(1), tap[2], tap[1], channel)
+    end
+    assert.are.equal(-math.huge, check.difference(wanted, own))
+  end)
+
   it("arrive at their largest sample, or the first of equals", function()
     assert.are.equal(2, core.main_arrival(paths))
     assert.are.equal(1, core.main_arrival(convolver(nil, {0.5, 1, 1, 1 + 1e-7})))
