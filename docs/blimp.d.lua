@@ -234,6 +234,18 @@ function blimp.filter(options) end
 ---@return Processor
 function blimp.sos(options) end
 
+---@class CrossoverOptions
+---@field frequencies number[] # 1 to 7, rising and below half the rate; the two bands that meet at each are 6 dB down
+---@field order? integer # even, up to 24; each gives 6 dB an octave (default: 4)
+---@field phase? "minimum"|"linear" # minimum phase has no latency, and sums to an all-pass. Linear phase sums to the input (default: "minimum")
+---@field rate? number # (default: `blimp.rate`)
+
+---A Linkwitz-Riley [crossover](methods.md#crossovers) with one input, and an output for each band, lowest
+---first. The bands are in phase at every order, and their sum is flat.
+---@param options CrossoverOptions
+---@return Processor
+function blimp.crossover(options) end
+
 ---@class BlepOptions
 ---@field order? integer # odd, to 31 (default: 5)
 

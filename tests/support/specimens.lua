@@ -116,6 +116,8 @@ add(
 add("control", function() return {name = "a", value = "b", choices = {1, "b"}} end)
 add("controls", function() return text_file("k.lua", "return blimp.gain {}"), {} end)
 add("shaper", function() return {curve = {{-99, -50}, {0, 0}, {99, 50}}, db = 6} end)
+add("crossover", function() return {frequencies = {900, 5000}, order = 6} end)
+add("crossover", function() return {frequencies = {3000}, phase = "linear"} end)
 add("sos", function() return {sections = {{1, 0.5, 0, 1, -0.9, 0.5}}} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04, method = "lagrange"} end)
 add("sphere_mode", function() return {order = 2, radius = 0.04} end)
