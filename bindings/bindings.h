@@ -51,6 +51,9 @@ extern const embedded_script embedded_scripts[];
 /* buffer.c */
 blimp_buffer *check_buffer(lua_State *L, int index, const char *what);
 
+/* editing.c: further methods of a buffer. */
+extern const luaL_Reg editing_methods[];
+
 /* wiring.c: the processors of a list. Pushes scratch memory. */
 /* Whether the value is the second result of blimp.load, which a call leaves after the first. */
 bool is_kind_of_file(lua_State *L, int index);

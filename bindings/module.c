@@ -110,6 +110,7 @@ __attribute__((visibility("default"))) int luaopen_blimp(lua_State *L) {
   for (size_t i = 0; types[i]; i++) register_type(L, types[i]);
   add_methods(L, &processor_type, processor_methods);
   add_methods(L, &processor_type, filter_methods);
+  add_methods(L, &buffer_type, editing_methods);
   preload_library(L);
   open_core(L);
   push_new_module(L, "blimp");

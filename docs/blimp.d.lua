@@ -37,9 +37,26 @@ blimp = {}
 ---@field rate? number # (default: `blimp.rate`)
 
 ---Samples in memory, as doubles. Give `frames` for silence, or `data`.
+---These methods edit a response. Each gives a new buffer, and refuses one that is empty or holds NaN.
+---See [methods.md](methods.md#editing-responses).
 ---@param options? BufferOptions
 ---@return Buffer
 function blimp.buffer(options) end
+
+---The channels of several buffers of one rate, side by side. The shorter ones end in silence.
+---@param buffers Buffer[]
+---@return Buffer
+function blimp.join(buffers) end
+
+---@class FromSpectrumOptions
+---@field bins table # from 0 Hz to half the rate, each a number or `{re, im}`; or what `spectrum()` gave
+---@field frames? integer # one more, for an odd length (default: twice the bins, less 2)
+---@field rate? number # (default: `blimp.rate`)
+
+---The inverse of `Buffer:spectrum()`: one channel, from the bins of its DFT.
+---@param options FromSpectrumOptions
+---@return Buffer
+function blimp.from_spectrum(options) end
 
 ---@class ReadOptions
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # little-endian; needs `rate`
@@ -953,10 +970,59 @@ function Buffer:rms(channel) end
 ---@return Response
 function Buffer:spectrum(frequencies, channel) end
 
----a copy at another rate
+---a copy at another rate. With `response = true` it keeps an impulse response's gain and the ringing before its start, and a second result gives the samples of latency which that adds
 ---@param rate number
+---@param options?
 ---@return Buffer
-function Buffer:resample(rate) end
+function Buffer:resample(rate, options) end
+
+---the part between `from` and `to`, in seconds. `from = "onset"` starts where it first comes within 20 dB of its peak; `db = -80` drops the tail that stays that far below the peak
+---@param options?
+---@return Buffer
+function Buffer:trim(options) end
+
+---faded in over `rise` seconds and out over `fall` seconds, by half a cosine
+---@param options?
+---@return Buffer
+function Buffer:fade(options) end
+
+---backwards
+---@return Buffer
+function Buffer:reverse() end
+
+---longer and lower by a factor of 0.01 to 100, at the same gain. A response that starts abruptly gains a few milliseconds of ringing before its start
+---@param factor number
+---@return Buffer
+function Buffer:stretch(factor) end
+
+---with the reverberation time `t60`: 0.1 to 1000 seconds, or `{{hz, seconds}, ...}`. Its direct sound and its length stay
+---@param options
+---@return Buffer
+function Buffer:decay(options) end
+
+---scaled by one gain, so that its strongest channel is at `db`, by default 0. `by` is `"energy"` (the default, at which white noise keeps its level), `"peak"` (the largest sample) or `"gain"` (the largest at any frequency)
+---@param options?
+---@return Buffer
+function Buffer:normalize(options) end
+
+---each channel with the same magnitude and length, and the least delay
+---@return Buffer
+function Buffer:minimum_phase() end
+
+---the whole convolution, channel by channel; a mono buffer serves every channel of the other
+---@param other Buffer
+---@return Buffer
+function Buffer:convolve(other) end
+
+---the product, sample by sample, with channels paired likewise; `other` is zero past its end
+---@param other Buffer
+---@return Buffer
+function Buffer:multiply(other) end
+
+---under a symmetric `"hann"` (the default), `"hamming"` or `"blackman"` window
+---@param shape? string
+---@return Buffer
+function Buffer:window(shape) end
 
 ---@class Processor
 ---@field close fun(self)

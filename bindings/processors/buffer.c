@@ -175,10 +175,18 @@ static int spectrum(lua_State *L) {
 static int resample(lua_State *L) {
   const blimp_buffer *self = self_of(L);
   double new_rate = check_number(L, 2, "rate", BLIMP_MIN_RATE, BLIMP_MAX_RATE);
+  bool is_response = false;
+  read_options(L, 3, NULL, (option[]){{"response", .flag = &is_response}, {0}});
+  if (is_response && !self->frames) raise_error(L, "the response has no samples");
+  if (is_response) check_engine(L, blimp_buffer_check_finite(self, "the response"));
   object *result = new_object(L, &buffer_type);
-  fill_object(L, result, blimp_resample(self, new_rate));
+  size_t lead = 0;
+  fill_object(L, result,
+              is_response ? blimp_resample_response(self, new_rate, &lead)
+                          : blimp_resample(self, new_rate));
   ((blimp_buffer *)result->resource)->meaning = self->meaning;
-  return 1;
+  if (is_response) lua_pushinteger(L, (lua_Integer)lead);
+  return is_response ? 2 : 1;
 }
 
 static void release(object *self) {

@@ -55,6 +55,8 @@ end
 
 add("buffer", function() return {frames = 10, channels = 2} end)
 add("buffer", function() return {data = {{1, 2}, {3, 4}}} end)
+add("join", function() return {noise(9), noise(5, 2)} end)
+add("from_spectrum", function() return {bins = {1, {0, 1}, 2}, frames = 5} end)
 add("read", function() return sound_file(), {} end)
 add("write", function() return "out.flac", noise(10), {format = "pcm16"} end)
 add("write_sofa", function() return "out.sofa", blimp.sphere {radius = 0.01}, {step = 90} end)
@@ -312,6 +314,14 @@ specimens.methods = {
   channel = {1},
   scale = {2},
   resample = {8000},
+  trim = {{from = 0, to = 1, db = -60}},
+  fade = {{rise = 2e-5, fall = 2e-5}},
+  stretch = {1.5},
+  decay = {{t60 = {{100, 0.2}, {1000, 0.1}}}},
+  normalize = {{by = "gain", db = -3}},
+  window = {"hamming"},
+  convolve = function() return noise(3) end,
+  multiply = function() return noise(3) end,
   impulse = {50, 1},
   response = {{1000}, 1, 1},
   model = {{1000}, 1, 1},

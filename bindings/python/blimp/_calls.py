@@ -198,7 +198,8 @@ def _context(target: object, values: Sequence[Any], rate: Any) -> _Context:
         is_chosen = user._rate_is_chosen or default_is_chosen()
         return _Context(call(user, "rate", ())[0], is_chosen, call(user, "inputs", ())[0])
     rate = rate or options.get("rate")
-    for other in (target, *options.values()):
+    listed = values[0] if values and type(values[0]) in (list, tuple) else ()
+    for other in (target, *options.values(), *listed):
         if rate is None and isinstance(other, Buffer):
             rate = other._rate
     if isinstance(rate, (int, float, np.number)):

@@ -62,7 +62,7 @@ def _buffer_of(options: Any) -> Buffer | None:
 def _check_places(name: str, places: tuple[str, ...], given: tuple[Any, ...]) -> None:
     """After its places a function takes only a dict of options."""
     further = given[len(places):]
-    if further[1:] or not isinstance(further[0], (Mapping, list, type(None))):
+    if further[1:] or not isinstance(further[0], (Mapping, list, tuple, type(None))):
         first = ", ".join(places) + " and then " if places else ""
         raise TypeError(f"{name}() takes {first}keywords: {', '.join(KEYWORDS[name])}")
 

@@ -13,7 +13,15 @@ local recipes = {}
 local MOST_DEPTH = 8
 
 -- These are quick and give plain values, or buffers, which are known by what they hold.
-local FORGOTTEN = {buffer = true, control = true, linspace = true, logspace = true}
+local FORGOTTEN = {
+  buffer = true,
+  control = true,
+  from_spectrum = true,
+  join = true,
+  linspace = true,
+  logspace = true,
+  render = true,
+}
 
 ---@class Recipe
 ---@field name string of the constructor
