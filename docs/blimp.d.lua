@@ -229,6 +229,7 @@ function blimp.analog(options) end
 ---@field frequency? number|Processor # a signal stays from 1/48000 to half of the rate; *set* (default: the system's)
 ---@field q? number|Processor # *set* (default: the system's)
 ---@field db? number|Processor # *set* (default: the system's)
+---@field scale? number|Processor # gives H(s / scale), so 2 moves the system an octave up; 1e-6 to 1e6. It stays when `system` is set; *set* (default: 1)
 ---@field method? "fitted"|"lagrange"|"sinc"|"analytic"|"least_squares"|"impulse"|"frequency_sampling"|"bilinear"|"matched" # (default: "fitted"; "lagrange" with `taps` or `discontinuities`)
 ---@field taps? integer # Lagrange: odd, to 31. Sinc: even, to 128. Analytic and least squares: odd, to 255 (default: 15; 48 for fitted and sinc; 65536 for frequency sampling)
 ---@field discontinuities? integer # K, the highest derivative that Lagrange treats; at most `taps` (default: 10, or `taps` - 1 if less)
@@ -237,7 +238,7 @@ function blimp.analog(options) end
 ---@field rate? number # (default: `blimp.rate`)
 
 ---A discrete-time filter for an analog system. [methods.md](methods.md) says which method to choose.
----A system that was made by `type` can be tuned, in place of its own values.
+---A system that was made by `type` can be tuned, in place of its own values. Any system can be tuned by `scale`.
 ---@param options FilterOptions
 ---@return Processor
 function blimp.filter(options) end

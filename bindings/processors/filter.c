@@ -5,6 +5,9 @@
 #include "acoustics/sphere.h"
 #include "bindings.h"
 #include "core/limits.h"
+#include "filter/scaling.h"
+
+#define RANGE_SCALE .low = BLIMP_MIN_SCALE, .high = BLIMP_MAX_SCALE
 
 const option *design_entries(design_options *design, blimp_method method) {
   *design = (design_options){
@@ -41,28 +44,34 @@ static void push_prototype(lua_State *L, const analog_value *value) {
 static void check_tuning(lua_State *L, const tuning_options *tuning, blimp_prototype *prototype) {
   if (prototype) apply_tuning(L, tuning, prototype);
   if (!prototype && is_tuned(tuning))
-    raise_error(L,
-                "only a system made by 'type' has 'frequency', 'q' and 'db'; set 'system' instead");
+    raise_error(L, "only a system made by 'type' has 'frequency', 'q' and 'db'; set 'system' "
+                   "instead, or 'scale'");
 }
 
 static void set_filter(lua_State *L, object *self) {
   int system = 0;
   tuning_options tuning;
+  blimp_setting scale = UNSET;
   read_options(L, 2, NULL,
-               (option[]){{"system", .value = &system}, {.more = tuning_entries(&tuning)}, {0}});
+               (option[]){{"system", .value = &system},
+                          {"scale", .setting = &scale, RANGE_SCALE},
+                          {.more = tuning_entries(&tuning)},
+                          {0}});
   if (system && is_tuned(&tuning))
     raise_error(L, "give 'system', or 'frequency', 'q' and 'db', not both");
   if (!system) {
     lua_getiuservalue(L, 1, 1);
     check_tuning(L, &tuning, lua_touserdata(L, -1));
-    apply_settings(L, self->resource, tuning.settings, BLIMP_TUNINGS);
+    const blimp_setting *own = tuning.settings;
+    apply_settings(L, self->resource, (blimp_setting[]){own[0], own[1], own[2], scale},
+                   BLIMP_FILTER_PARAMETERS);
     return;
   }
   const analog_value *value = check_object(L, system, &analog_type, "system")->resource;
   push_prototype(L, value);
-  check_engine(L, value->is_prototype
-                      ? blimp_filter_set_prototype(self->resource, &value->prototype)
-                      : blimp_filter_set(self->resource, &value->system));
+  blimp_scaled_system other = {&value->system, value->is_prototype ? &value->prototype : NULL,
+                               is_set(scale) ? &scale : NULL};
+  check_engine(L, blimp_filter_set_scaled(self->resource, other));
   lua_setiuservalue(L, 1, 1);
 }
 
@@ -71,8 +80,10 @@ int bind_filter(lua_State *L) {
   int system = 0;
   design_options design;
   tuning_options tuning;
+  blimp_setting scale = UNSET;
   read_options(L, 1, NULL,
                (option[]){{"system", .value = &system, .required = true},
+                          {"scale", .setting = &scale, RANGE_SCALE},
                           {.more = tuning_entries(&tuning)},
                           {.more = design_entries(&design, BLIMP_FITTED)},
                           {"prewarp", .number = &design.filter.prewarp, .high = BLIMP_MAX_RATE},
@@ -84,9 +95,14 @@ int bind_filter(lua_State *L) {
   object *result = new_processor(L, &binding);
   push_prototype(L, value);
   lua_setiuservalue(L, -2, 1);
-  fill_object(L, result,
-              value->is_prototype ? blimp_filter_from_prototype(&prototype, &options)
-                                  : blimp_filter_create(&value->system, &options));
+  blimp_analog tuned;
+  blimp_scaled_system first = {&value->system, NULL, is_set(scale) ? &scale : NULL};
+  if (value->is_prototype) {
+    check_engine(L, blimp_analog_from_prototype(&tuned, &prototype));
+    first.system = &tuned;
+    first.prototype = &prototype;
+  }
+  fill_object(L, result, blimp_filter_create_scaled(first, &options));
   apply_settings(L, result->resource, tuning.settings, BLIMP_TUNINGS);
   return 1;
 }

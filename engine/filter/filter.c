@@ -11,11 +11,6 @@
 #include "graph/graph.h"
 #include "graph/slot.h"
 
-typedef struct blimp_replacement {
-  const blimp_analog *system;
-  const blimp_prototype *prototype; /* that it is, or NULL */
-} replacement;
-
 static size_t tail(const blimp_processor *processor) {
   const blimp_filter *self = (const blimp_filter *)processor;
   return blimp_max(blimp_design_tail(&self->design), self->moving_tail);
@@ -34,10 +29,20 @@ static size_t resonances(const blimp_processor *processor, double *frequencies, 
   return blimp_list_resonances(&self->system, &self->design, processor->rate, frequencies, room);
 }
 
+static blimp_parameter declare_scale(const blimp_filter *self) {
+  double fastest = self->replacement ? blimp_analog_fastest_pole(self->replacement->system)
+                                     : blimp_analog_fastest_pole(&self->system) / self->tuner.scale;
+  return blimp_scale_parameter(self->scaled || blimp_tuning_is_scaled(&self->base), fastest,
+                               self->base.rate);
+}
+
 static blimp_parameter declare(const blimp_processor *processor, size_t index) {
   const blimp_filter *self = (const blimp_filter *)processor;
-  blimp_parameter parameter = blimp_tuning_parameter(
-      self->tuner.tunable ? &self->tuner.prototype : NULL, index, processor->rate);
+  blimp_parameter parameter =
+      index == BLIMP_TUNING_SCALE
+          ? declare_scale(self)
+          : blimp_tuning_parameter(self->tuner.tunable ? &self->tuner.prototype : NULL, index,
+                                   processor->rate);
   parameter.crossfades = true;
   /* A design is for the hop before it, and serves the hop after. */
   parameter.lead = BLIMP_TUNING_HOP - (long)processor->latency;
@@ -45,7 +50,7 @@ static blimp_parameter declare(const blimp_processor *processor, size_t index) {
 }
 
 static bool has_signal(const blimp_processor *processor) {
-  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++)
     if (processor->settings[i].signal) return true;
   return false;
 }
@@ -53,9 +58,9 @@ static bool has_signal(const blimp_processor *processor) {
 /* The longest tail at any corner of what the signals are known to reach. */
 static size_t longest_tail(const blimp_filter *self) {
   size_t longest = 0;
-  for (unsigned corner = 0; corner < 1U << BLIMP_TUNINGS; corner++) {
-    double values[BLIMP_TUNINGS];
-    for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+  for (unsigned corner = 0; corner < 1U << BLIMP_FILTER_PARAMETERS; corner++) {
+    double values[BLIMP_FILTER_PARAMETERS];
+    for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++) {
       const blimp_setting *setting = &self->base.settings[i];
       blimp_range bounds = blimp_parameter_bounds(&self->base, i);
       values[i] = corner >> i & 1 ? bounds.high : bounds.low;
@@ -86,37 +91,50 @@ static bool arrange(const blimp_filter *self, const blimp_analog *system, blimp_
   return true;
 }
 
-static bool design_for(blimp_filter *self, const blimp_analog *system,
+static bool design_for(blimp_filter *self, const blimp_analog *unscaled,
                        const blimp_prototype *prototype) {
-  blimp_analog arranged;
+  double scale = blimp_tuning_scale(&self->base);
+  blimp_analog scaled, arranged;
+  if (scale != 1) blimp_analog_transpose(&scaled, unscaled, scale);
+  const blimp_analog *system = scale != 1 ? &scaled : unscaled;
   const blimp_analog *designed = system->term_count > 2 ? &arranged : system;
   if ((designed != system && !arrange(self, system, &arranged)) || !adopt_design(self, designed))
     return false;
   blimp_analog_copy(&self->system, system);
   blimp_review_filter(&self->review, &self->base);
   self->tuner.tunable = prototype != NULL;
-  if (!prototype) return true;
-  self->tuner.prototype = blimp_tuning_applied(&self->base, *prototype);
+  self->tuner.prototype =
+      blimp_tuning_applied(&self->base, prototype ? *prototype : self->tuner.prototype);
   blimp_analog_copy(&self->tuner.system, designed);
   self->tuner.system_frequency = self->tuner.prototype.frequency;
+  self->tuner.system_scale = self->tuner.scale = scale;
+  return true;
+}
+
+static bool follow_settings(blimp_filter *self) {
+  blimp_processor *processor = &self->base;
+  if (!processor->model) return blimp_fail("this filter was not made from a prototype");
+  if (!self->tuner.tunable && !blimp_tuning_check_untouched(processor, &self->tuner.prototype))
+    return false;
+  double values[BLIMP_FILTER_PARAMETERS];
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++) values[i] = processor->settings[i].value;
+  blimp_analog system;
+  if (!blimp_tuner_system_at(&self->tuner, values, &system) || !adopt_design(self, &system))
+    return false;
+  blimp_analog_copy(&self->system, &system);
+  blimp_review_filter(&self->review, processor);
+  self->tuner.prototype = blimp_tuning_applied(processor, self->tuner.prototype);
+  self->tuner.scale = values[BLIMP_TUNING_SCALE];
   return true;
 }
 
 static bool retune(blimp_processor *processor) {
   blimp_filter *self = (blimp_filter *)processor;
-  if (self->replacement) {
-    if (!design_for(self, self->replacement->system, self->replacement->prototype)) return false;
-    blimp_filter_post(self, true);
-    return true;
-  }
-  if (!self->tuner.tunable) return blimp_fail("this filter was not made from a prototype");
-  blimp_prototype prototype = blimp_tuning_applied(processor, self->tuner.prototype);
-  blimp_analog system;
-  if (!blimp_tuner_system(&self->tuner, &prototype, &system) || !adopt_design(self, &system))
+  const blimp_scaled_system *other = self->replacement;
+  if (!(other ? design_for(self, other->system, other->prototype) : follow_settings(self)))
     return false;
-  blimp_analog_copy(&self->system, &system);
-  blimp_review_filter(&self->review, processor);
-  self->tuner.prototype = prototype;
+  if (other) blimp_filter_post(self, true);
+  self->scaled |= blimp_tuning_is_scaled(processor);
   if (has_signal(processor)) self->moving_tail = longest_tail(self);
   return true;
 }
@@ -135,24 +153,36 @@ static const blimp_kind kind = {.name = "filter",
 static blimp_filter *create(const blimp_prototype *prototype, double rate) {
   blimp_filter *self = blimp_processor_create(&kind, 1, 1, rate);
   if (!self) return NULL;
-  blimp_parameters_create(&self->base, BLIMP_TUNINGS);
-  blimp_tuning_assume(&self->base, prototype);
+  blimp_tuning_create(&self->base, prototype);
   return self;
 }
 
-static blimp_processor *create_for(replacement given, const blimp_filter_options *options) {
-  if (options->method == BLIMP_FREQUENCY_SAMPLING) {
-    blimp_processor *sampled = blimp_sampled_filter_create(given.system, options);
-    if (sampled && given.prototype) blimp_sampled_filter_name(sampled, given.prototype);
-    return sampled;
-  }
+/* Makes `count` changes, and that of the scale if one is given, together with another system. */
+static bool change(blimp_filter *self, const blimp_scaled_system *other, const blimp_setting *scale,
+                   blimp_change *changes, size_t count) {
+  if (scale)
+    changes[count++] =
+        (blimp_change){.index = BLIMP_TUNING_SCALE, .setting = *scale, .abrupt = other != NULL};
+  self->replacement = other;
+  bool ok = blimp_parameters_set(&self->base, changes, count);
+  self->replacement = NULL;
+  self->scaled |= ok && scale;
+  return ok;
+}
+
+blimp_processor *blimp_filter_create_scaled(blimp_scaled_system given,
+                                            const blimp_filter_options *options) {
+  if (options->method == BLIMP_FREQUENCY_SAMPLING)
+    return blimp_sampled_filter_create_scaled(given, options);
   blimp_filter *self = create(given.prototype, options->rate);
   if (!self) return NULL;
   self->base.model = blimp_analog_model;
   self->base.model_data = &self->system;
   blimp_review_init(&self->review, options);
   self->designer = blimp_designer_create(&self->base.arena, options);
-  if (!self->base.arena.failed && !design_for(self, given.system, given.prototype))
+  if (!self->base.arena.failed &&
+      !(given.scale ? change(self, &given, given.scale, &(blimp_change){0}, 0)
+                    : design_for(self, given.system, given.prototype)))
     self->base.arena.failed = true;
   self->base.latency = self->design.latency;
   self->base.ringing = blimp_design_tail(&self->design);
@@ -161,14 +191,14 @@ static blimp_processor *create_for(replacement given, const blimp_filter_options
 
 blimp_processor *blimp_filter_create(const blimp_analog *system,
                                      const blimp_filter_options *options) {
-  return create_for((replacement){.system = system}, options);
+  return blimp_filter_create_scaled((blimp_scaled_system){.system = system}, options);
 }
 
 blimp_processor *blimp_filter_from_prototype(const blimp_prototype *prototype,
                                              const blimp_filter_options *options) {
   blimp_analog system;
   if (!blimp_analog_from_prototype(&system, prototype)) return NULL;
-  return create_for((replacement){&system, prototype}, options);
+  return blimp_filter_create_scaled((blimp_scaled_system){&system, prototype, NULL}, options);
 }
 
 blimp_processor *blimp_filter_from_design(const blimp_design *design, double rate) {
@@ -186,39 +216,31 @@ static bool is_like(const blimp_tuner *tuner, const blimp_prototype *prototype) 
          prototype->highpass == tuner->prototype.highpass;
 }
 
-static bool replace(blimp_processor *processor, replacement given) {
+bool blimp_filter_set_scaled(blimp_processor *processor, blimp_scaled_system given) {
   if (processor->model != blimp_analog_model)
     return blimp_fail("this %s has no analog system to change", processor->name);
-  if (processor->kind != &kind) {
-    if (!blimp_sampled_filter_set(processor, given.system)) return false;
-    if (given.prototype) blimp_sampled_filter_name(processor, given.prototype);
-    return true;
-  }
+  if (processor->kind != &kind) return blimp_sampled_filter_set_scaled(processor, given);
   blimp_filter *self = (blimp_filter *)processor;
-  if (!given.prototype && !has_signal(processor)) { /* no parameter is concerned */
+  if (!given.prototype && !given.scale && !has_signal(processor)) { /* no parameter is concerned */
     if (!design_for(self, given.system, NULL)) return false;
     blimp_filter_post(self, false);
     return true;
   }
-  blimp_change changes[BLIMP_TUNINGS];
+  blimp_change changes[BLIMP_FILTER_PARAMETERS];
   blimp_tuning_changes(given.prototype, changes);
-  if (is_like(&self->tuner, given.prototype))
-    for (size_t i = 0; i < BLIMP_TUNINGS; i++) changes[i].abrupt = false;
-  else
-    self->replacement = &given;
-  bool ok = blimp_parameters_set(processor, changes, BLIMP_TUNINGS);
-  self->replacement = NULL;
-  return ok;
+  bool alike = is_like(&self->tuner, given.prototype);
+  for (size_t i = 0; alike && i < BLIMP_TUNINGS; i++) changes[i].abrupt = false;
+  return change(self, alike ? NULL : &given, given.scale, changes, BLIMP_TUNINGS);
 }
 
 bool blimp_filter_set(blimp_processor *processor, const blimp_analog *system) {
-  return replace(processor, (replacement){.system = system});
+  return blimp_filter_set_scaled(processor, (blimp_scaled_system){.system = system});
 }
 
 bool blimp_filter_set_prototype(blimp_processor *processor, const blimp_prototype *prototype) {
   blimp_analog system;
   return blimp_analog_from_prototype(&system, prototype) &&
-         replace(processor, (replacement){&system, prototype});
+         blimp_filter_set_scaled(processor, (blimp_scaled_system){&system, prototype, NULL});
 }
 
 const blimp_design *blimp_filter_design(const blimp_processor *processor) {

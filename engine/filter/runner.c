@@ -11,13 +11,15 @@
 enum { HOP = BLIMP_TUNING_HOP };
 
 static bool is_transposed(const blimp_tuner *tuner) {
-  return tuner->tunable && !blimp_prototype_has(tuner->prototype.type, BLIMP_TUNING_Q);
+  return !tuner->tunable || !blimp_prototype_has(tuner->prototype.type, BLIMP_TUNING_Q);
 }
 
 static void copy_tuner(blimp_tuner *to, const blimp_tuner *from) {
   to->tunable = from->tunable;
   to->prototype = from->prototype;
+  to->scale = from->scale;
   to->system_frequency = from->system_frequency;
+  to->system_scale = from->system_scale;
   if (is_transposed(from)) blimp_analog_copy(&to->system, &from->system);
 }
 
@@ -34,7 +36,7 @@ void blimp_filter_post(const blimp_filter *filter, bool before_delivery) {
 }
 
 static void rest_at(blimp_filter_runner *self, const double *values) {
-  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++)
     for (size_t n = 0; n <= HOP; n++) self->recent[i][n] = values[i];
 }
 
@@ -52,7 +54,7 @@ void blimp_filter_start(blimp_runner *runner) {
   if (!changes) return;
   blimp_mailbox_init(&self->systems, arena, sizeof(blimp_filter_message));
   self->cadence = blimp_cadence_create(filter->base.rate, runner->plan.block);
-  self->values = blimp_arena_channels(arena, BLIMP_TUNINGS, runner->plan.block);
+  self->values = blimp_arena_channels(arena, BLIMP_FILTER_PARAMETERS, runner->plan.block);
   copy_tuner(&self->tuner, &filter->tuner);
   rest_at(self, runner->tracks->values);
 }
@@ -86,24 +88,36 @@ static blimp_prototype tuned(blimp_prototype prototype, const double *values) {
   return prototype;
 }
 
+static bool scaled_system(const blimp_tuner *tuner, blimp_prototype prototype, double scale,
+                          blimp_analog *system) {
+  if (!is_transposed(tuner)) {
+    prototype.frequency *= scale;
+    return blimp_analog_from_prototype(system, &prototype);
+  }
+  double ratio = tuner->tunable ? prototype.frequency / tuner->system_frequency : 1;
+  blimp_analog_transpose(system, &tuner->system, ratio * scale / tuner->system_scale);
+  return true;
+}
+
 bool blimp_tuner_system(const blimp_tuner *tuner, const blimp_prototype *prototype,
                         blimp_analog *system) {
-  if (!is_transposed(tuner)) return blimp_analog_from_prototype(system, prototype);
-  blimp_analog_transpose(system, &tuner->system, prototype->frequency / tuner->system_frequency);
-  return true;
+  return scaled_system(tuner, *prototype, 1, system);
+}
+
+bool blimp_tuner_system_at(const blimp_tuner *tuner, const double *values, blimp_analog *system) {
+  return scaled_system(tuner, tuned(tuner->prototype, values), values[BLIMP_TUNING_SCALE], system);
 }
 
 bool blimp_tuner_design(const blimp_tuner *tuner, const blimp_designer *designer,
                         const double *values, blimp_design *design) {
-  blimp_prototype prototype = tuned(tuner->prototype, values);
   blimp_analog system;
-  return blimp_tuner_system(tuner, &prototype, &system) &&
+  return blimp_tuner_system_at(tuner, values, &system) &&
          blimp_designer_try(designer, &system, design);
 }
 
 /* Of the first parameter that follows a signal. Numbers were looked at when they were set. */
 static bool warn(const blimp_filter_runner *self, size_t ahead, const char *trouble) {
-  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++) {
     if (!blimp_track_has_signal(self->base.tracks, i)) continue;
     blimp_track_warn(self->base.tracks, i, ahead, trouble);
     return true;
@@ -111,15 +125,15 @@ static bool warn(const blimp_filter_runner *self, size_t ahead, const char *trou
   return false;
 }
 
-static void review(blimp_filter_runner *self, const blimp_prototype *prototype,
-                   const blimp_design *design, size_t ahead) {
+static void review(blimp_filter_runner *self, const double *values, const blimp_design *design,
+                   size_t ahead) {
   enum { DESIGNS_APART = 128 };
   blimp_review *review = &((blimp_filter *)self->base.processor)->review;
   if (review->method == BLIMP_FITTED || atomic_load(&review->closed) ||
       self->designs++ % DESIGNS_APART)
     return;
   blimp_analog system;
-  if (blimp_tuner_system(&self->tuner, prototype, &system) &&
+  if (blimp_tuner_system_at(&self->tuner, values, &system) &&
       blimp_design_is_poor(design, &system, self->base.processor->rate) &&
       warn(self, ahead,
            "goes where this method errs by over " BLIMP_POOR_TEXT
@@ -131,9 +145,11 @@ static void review(blimp_filter_runner *self, const blimp_prototype *prototype,
  */
 static void tune(blimp_filter_runner *self, const double *values, size_t fade, size_t ahead) {
   const blimp_filter *filter = (const blimp_filter *)self->base.processor;
-  blimp_prototype *last = &self->tuner.prototype, next = tuned(*last, values);
+  blimp_prototype *last = &self->tuner.prototype,
+                  next = self->tuner.tunable ? tuned(*last, values) : *last;
+  double scale = values[BLIMP_TUNING_SCALE];
   bool same_shape = next.q == last->q && next.db == last->db;
-  if (same_shape && next.frequency == last->frequency) return;
+  if (same_shape && next.frequency == last->frequency && scale == self->tuner.scale) return;
   blimp_design design;
   if (!blimp_tuner_design(&self->tuner, &filter->designer, values, &design)) {
     warn(self, ahead,
@@ -141,18 +157,19 @@ static void tune(blimp_filter_runner *self, const double *values, size_t fade, s
          "default method, \"fitted\"");
     return;
   }
-  review(self, &next, &design, ahead);
+  review(self, values, &design, ahead);
   bool modal = same_shape && blimp_method_keeps_modes(filter->designer.options.method);
   blimp_ensemble_change(&self->ensemble, &design, fade,
                         modal ? BLIMP_CARRY_RINGING : BLIMP_CARRY_STATE);
   *last = next;
+  self->tuner.scale = scale;
 }
 
 /* Takes each parameter's mean over the hop, by the trapezoidal rule. */
 static void end_hop(blimp_filter_runner *self, size_t ahead) {
-  double means[BLIMP_TUNINGS];
+  double means[BLIMP_FILTER_PARAMETERS];
   bool still = !self->base.tracks->moving;
-  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++) {
     double *recent = self->recent[i], latest = recent[HOP], sum = (recent[0] - latest) / 2;
     for (size_t n = 1; n < HOP; n++) sum += recent[n] - latest;
     means[i] = latest + sum / HOP;
@@ -174,7 +191,7 @@ static void run_tuning(blimp_filter_runner *self, const double *x, double *out, 
     rest_at(self, tracks->values);
     tune(self, tracks->values, 0, 0);
   }
-  for (size_t i = 0; i < BLIMP_TUNINGS; i++) {
+  for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++) {
     size_t jump = blimp_track_jump(tracks, i);
     for (size_t n = 0; jump && n <= HOP; n++) self->recent[i][n] = tracks->values[i];
     self->jump = blimp_max(self->jump, jump);
@@ -183,7 +200,7 @@ static void run_tuning(blimp_filter_runner *self, const double *x, double *out, 
   for (size_t done = 0, span; done < frames; done += span) {
     size_t phase = ((size_t)tracks->time + done) % HOP;
     span = blimp_min(frames - done, HOP - phase);
-    for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    for (size_t i = 0; i < BLIMP_FILTER_PARAMETERS; i++)
       for (size_t n = 0; n < span; n++) self->recent[i][1 + phase + n] = self->values[i][done + n];
     blimp_ensemble_run(&self->ensemble, x + done, out + done, span);
     if (phase + span == HOP) end_hop(self, done + span);
@@ -197,7 +214,7 @@ void blimp_filter_run(blimp_runner *runner, const double *const *in, double *con
   if (!runner->plan.fixed) take_system(self, frames);
   const double *x =
       self->history.samples ? blimp_history_push(&self->history, in[0], frames) : in[0];
-  if (self->tuning && self->tuner.tunable)
+  if (self->tuning)
     run_tuning(self, x, out[0], frames);
   else
     blimp_ensemble_run(&self->ensemble, x, out[0], frames);

@@ -10,6 +10,7 @@
 #include "filter/ensemble.h"
 #include "filter/prototype.h"
 #include "filter/review.h"
+#include "filter/scaling.h"
 
 /* Frames from one design to the next while a parameter moves. The state meets the parameter in
  * steps of this length; at 16 their images reach -67 dB, where a resonance passes one. */
@@ -17,10 +18,11 @@ enum { BLIMP_TUNING_HOP = 4 };
 
 /* All that the audio thread needs to design the filter for other values of its parameters. */
 typedef struct {
-  bool tunable; /* it was made from a prototype; otherwise the rest means nothing */
+  bool tunable; /* it was made from a prototype; otherwise it has only its scale */
   blimp_prototype prototype;
-  blimp_analog system;     /* for those types whose poles are slow to find, and only transposed */
-  double system_frequency; /* at which that stands */
+  double scale;
+  blimp_analog system;                   /* of all but the types with a Q, which are made afresh */
+  double system_frequency, system_scale; /* at which that system stands */
 } blimp_tuner;
 
 typedef struct {
@@ -31,8 +33,9 @@ typedef struct {
   blimp_tuner tuner;
   blimp_design design;
   blimp_review review;
-  size_t moving_tail;                          /* the longest that its signals can lead to */
-  const struct blimp_replacement *replacement; /* the other system whose settings are being made */
+  size_t moving_tail;                     /* the longest that its signals can lead to */
+  const blimp_scaled_system *replacement; /* the other system whose settings are being made */
+  bool scaled;                            /* it has been given a scale */
 } blimp_filter;
 
 typedef struct {
@@ -54,13 +57,17 @@ typedef struct {
   size_t jump;    /* the length of the next design's fade, if a parameter has jumped */
   size_t designs; /* made so far */
   bool tuning;    /* the newest design is not yet that of the parameters at rest */
-  double recent[BLIMP_TUNINGS][BLIMP_TUNING_HOP + 1]; /* the last hop's end, and this hop */
-  double **values;                                    /* a block of each */
+  double recent[BLIMP_FILTER_PARAMETERS]
+               [BLIMP_TUNING_HOP + 1]; /* the last hop's end, and this hop */
+  double **values;                     /* a block of each */
 } blimp_filter_runner;
 
-/* The system of its prototype, tuned otherwise. */
+/* The system of its prototype, tuned otherwise but not scaled. */
 bool blimp_tuner_system(const blimp_tuner *tuner, const blimp_prototype *prototype,
                         blimp_analog *system);
+
+/* The system for those values of the parameters. */
+bool blimp_tuner_system_at(const blimp_tuner *tuner, const double *values, blimp_analog *system);
 
 /* The design for those values of the parameters. False, with no message, if the method breaks down.
  */

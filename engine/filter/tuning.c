@@ -1,5 +1,8 @@
 #include "filter/tuning.h"
 
+#include "core/error.h"
+#include "core/numbers.h"
+
 blimp_parameter blimp_tuning_parameter(const blimp_prototype *prototype, size_t index,
                                        double rate) {
   blimp_parameter all[] = {
@@ -18,6 +21,38 @@ blimp_parameter blimp_tuning_parameter(const blimp_prototype *prototype, size_t 
   return all[index];
 }
 
+blimp_parameter blimp_scale_parameter(bool listed, double fastest_pole, double rate) {
+  /* As with a frequency, a signal that falls to 0 must not leave the filter ringing for ever. */
+  double least = fmin(2 * BLIMP_PI * rate / 48000 / fastest_pole, 1);
+  return (blimp_parameter){.name = listed ? "scale" : NULL,
+                           .range = {BLIMP_MIN_SCALE, BLIMP_MAX_SCALE},
+                           .followed = {fmax(least, BLIMP_MIN_SCALE), BLIMP_MAX_SCALE},
+                           .scale = BLIMP_LOGARITHMIC};
+}
+
+void blimp_tuning_create(blimp_processor *processor, const blimp_prototype *prototype) {
+  if (!blimp_parameters_create(processor, BLIMP_FILTER_PARAMETERS) || processor->arena.failed)
+    return;
+  processor->settings[BLIMP_TUNING_SCALE].value = 1;
+  blimp_tuning_assume(processor, prototype);
+}
+
+double blimp_tuning_scale(const blimp_processor *processor) {
+  return processor->settings[BLIMP_TUNING_SCALE].value;
+}
+
+bool blimp_tuning_is_scaled(const blimp_processor *processor) {
+  return processor->settings[BLIMP_TUNING_SCALE].signal || blimp_tuning_scale(processor) != 1;
+}
+
+bool blimp_tuning_check_untouched(const blimp_processor *processor, const blimp_prototype *before) {
+  const double values[] = {before->frequency, before->q, before->db};
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++)
+    if (processor->settings[i].signal || processor->settings[i].value != values[i])
+      return blimp_fail("this filter was not made from a prototype");
+  return true;
+}
+
 void blimp_tuning_changes(const blimp_prototype *prototype, blimp_change *changes) {
   /* Those that it lacks still need a value that is in range. */
   double values[] = {[BLIMP_TUNING_FREQUENCY] = 1, [BLIMP_TUNING_Q] = 1, [BLIMP_TUNING_DB] = 0};
@@ -31,8 +66,7 @@ void blimp_tuning_changes(const blimp_prototype *prototype, blimp_change *change
 void blimp_tuning_assume(blimp_processor *processor, const blimp_prototype *prototype) {
   blimp_change changes[BLIMP_TUNINGS];
   blimp_tuning_changes(prototype, changes);
-  for (size_t i = 0; i < processor->parameter_count; i++)
-    processor->settings[i] = changes[i].setting;
+  for (size_t i = 0; i < BLIMP_TUNINGS; i++) processor->settings[i] = changes[i].setting;
 }
 
 blimp_prototype blimp_tuning_applied(const blimp_processor *processor, blimp_prototype prototype) {

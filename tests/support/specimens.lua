@@ -241,6 +241,10 @@ local function add_moving(name, arguments)
   specimens[#specimens].moves = true
 end
 
+add_moving(
+  "filter",
+  function() return {system = blimp.analog {type = "riaa"}, scale = wobble(2)} end
+)
 add_moving("delay", function() return {samples = wobble(20)} end)
 add_moving("filter", function() return {system = lowpass(), frequency = wobble(900)} end)
 add_moving(

@@ -17,7 +17,7 @@ local GROUPS = {chain = true, parallel = true, stack = true}
 local GLIDING = {
   binaural = " rotation sources ",
   delay = " seconds samples ",
-  filter = " system frequency q db ",
+  filter = " system frequency q db scale ",
   gain = " gain db ",
   limiter = " db ",
   matrix = " rows ",
