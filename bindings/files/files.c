@@ -96,7 +96,7 @@ int bind_write(lua_State *L) {
   blimp_meaning meaning = check_meaning(L, output_is, "output_is");
   blimp_buffer view = *check_buffer(L, 2, "buffer"); /* a finaliser may have closed it */
   if (meaning) view.meaning = meaning;
-  uint64_t clipped;
+  uint64_t clipped = 0;
   check_engine(L, blimp_check_meaning(meaning, view.channels) &&
                       blimp_write(path, &view, (blimp_sample_format)format, &clipped));
   lua_pushinteger(L, (lua_Integer)clipped);
