@@ -228,7 +228,7 @@ int bind_device(lua_State *L) {
   const blimp_device_info *found = find_devices(L, 2, &count),
                           *chosen = blimp_devices_choose(found, count, wanted, false);
   check_engine(L, chosen != NULL);
-  push_device(L, chosen);
+  if (chosen) push_device(L, chosen);
   return 1;
 }
 

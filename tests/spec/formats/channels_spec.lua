@@ -258,6 +258,15 @@ describe("a CAF", function()
     assert.are.same({{1, 4, 0, 3.5, 2.5, 3}, "none"}, {frame_of(sound, 2), meanings.of(sound)})
   end)
 
+  it("may have 1024 channels after its adaptor, and no more", function()
+    local rows = {}
+    for row = 1, 1024 do
+      rows[row] = {row}
+    end
+    assert.are.equal(3 * 1024, blimp.read(caf({3}, adaptor(rows))):get(1, 1024))
+    check.fails(function() blimp.read(caf({3, 1}, adaptor(rows))) end, "ambiX adaptor")
+  end)
+
   it("is converted once if it has an adaptor and is said to be Furse-Malham", function()
     local path = caf(meanings.LEFT.fuma, adaptor(meanings.TO_AMBIX))
     for _, sound in ipairs {blimp.read(path), blimp.read(path, {fuma = true})} do

@@ -173,6 +173,16 @@ describe("the meaning of channels", function()
     assert.are.equal("none", meanings.of(sound))
   end)
 
+  it("can be stated of a cloned chain's result, by a stage that changes no sound", function()
+    local input = check.noise(9, 4)
+    local result = blimp.render {chain = blimp.gain {}, input = input, output_is = "quad"}
+    assert.are.equal(QUAD, meanings.of(result))
+    same(input, result)
+    local stage = blimp.meaning {is = "stereo"}
+    assert.are.same({0}, stage:response({100}, 2, 2).db)
+    check.below(stage:response({100}, 1, 2).db[1], -300)
+  end)
+
   it("is refused where it does not fit the channels", function()
     local function refused(options, reason)
       options.chain, options.input = options.chain or blimp.gain {}, check.noise(1, 10)
