@@ -157,7 +157,7 @@ function blimp.matrix(options) end
 function blimp.shaper(options) end
 
 ---@class MeaningOptions
----@field is? string # "ambix", "fuma", "discrete", a layout such as "5.1", or a list such as "FL,FR,LFE"
+---@field gives? string # "ambix", "fuma", "discrete", a layout such as "5.1", or a list such as "FL,FR,LFE"
 ---@field takes? "ambix" # what follows needs AmbiX, so Furse-Malham is converted for it
 ---@field rate? number # (default: `blimp.rate`)
 

@@ -37,17 +37,17 @@ int state_output(lua_State *L, int chain, int output_is) {
 
 int bind_meaning(lua_State *L) {
   static const char *const taken[] = {"ambix", NULL};
-  int is = 0, takes = -1;
+  int gives = 0, takes = -1;
   double rate;
   read_options(L, 1, NULL,
-               (option[]){{"is", .value = &is},
+               (option[]){{"gives", .value = &gives},
                           {"takes", .choice = &takes, .choices = taken},
                           {"rate", .rate = &rate},
                           {0}});
-  if ((is > 0) == (takes >= 0)) raise_error(L, "give either 'is' or 'takes'");
-  blimp_meaning meaning = is ? check_meaning(L, is, "is") : BLIMP_AMBIX;
+  if ((gives > 0) == (takes >= 0)) raise_error(L, "give either 'gives' or 'takes'");
+  blimp_meaning meaning = gives ? check_meaning(L, gives, "gives") : BLIMP_AMBIX;
   object *result = new_processor(L, NULL);
-  return fill_object(L, result, blimp_statement_create(meaning, !is, rate));
+  return fill_object(L, result, blimp_statement_create(meaning, !gives, rate));
 }
 
 /* What a processor gives and keeps, as numbers, and whether it takes AmbiX. */

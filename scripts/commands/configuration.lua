@@ -263,7 +263,7 @@ end
 ---@return Processor that takes what the flag INPUT_IS says
 function configuration.state_input(processor, flags)
   if not flags.input_is then return processor end
-  return blimp.chain {blimp.meaning {is = flags.input_is, rate = processor:rate()}, processor}
+  return blimp.chain {blimp.meaning {gives = flags.input_is, rate = processor:rate()}, processor}
 end
 
 ---@param processor Processor

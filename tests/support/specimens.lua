@@ -70,7 +70,7 @@ add("parallel", function() return {filter(), blimp.gain {}} end)
 add("stack", function() return {filter(), blimp.delay {samples = 2}} end)
 add("gain", function() return {db = -3} end)
 add("delay", function() return {samples = 30.5} end)
-add("meaning", function() return {is = "stereo"} end)
+add("meaning", function() return {gives = "stereo"} end)
 add("matrix", function() return {rows = {{1, 2}, {3, 4}}} end)
 add(
   "render",

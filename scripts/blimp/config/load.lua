@@ -119,7 +119,7 @@ READERS["impulse response"] = function(file, settings)
     and (settings.layout or "channels") == "channels"
   if not fanned_out or info.channels <= 2 or info.meaning == 0 then return processor end
   local meaning = require("blimp.spatial.speakers").name_of(info.meaning)
-  return blimp.chain {processor, blimp.meaning {is = meaning}}
+  return blimp.chain {processor, blimp.meaning {gives = meaning}}
 end
 
 READERS["SOFA file"] = function(file, settings)

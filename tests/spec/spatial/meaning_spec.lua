@@ -50,7 +50,7 @@ local STAGES = {
   taker = {blimp.meaning {takes = "ambix"}, gives = "ambix", converts = true},
   mixer = {mixer, gives = "none"},
   crosstalk = {blimp.convolver {ir = check.noise(2, 16), layout = "4x4"}, gives = "none"},
-  quad = {blimp.meaning {is = "quad"}, gives = QUAD},
+  quad = {blimp.meaning {gives = "quad"}, gives = QUAD},
 }
 
 local function each_pair(visit)
@@ -178,7 +178,7 @@ describe("the meaning of channels", function()
     local result = blimp.render {chain = blimp.gain {}, input = input, output_is = "quad"}
     assert.are.equal(QUAD, meanings.of(result))
     same(input, result)
-    local stage = blimp.meaning {is = "stereo"}
+    local stage = blimp.meaning {gives = "stereo"}
     assert.are.same({0}, stage:response({100}, 2, 2).db)
     check.below(stage:response({100}, 1, 2).db[1], -300)
   end)
@@ -211,7 +211,7 @@ describe("a command", function()
   for name, text in pairs {
     same = "blimp.gain {}",
     to_ambix = matrix,
-    stated = "blimp.chain {" .. matrix .. ", blimp.meaning {is = 'ambix'}}",
+    stated = "blimp.chain {" .. matrix .. ", blimp.meaning {gives = 'ambix'}}",
     down = "blimp.matrix {rows = {{1, 0, 0, 0}, {0, 1, 0, 0}}}",
     up = "blimp.matrix {rows = {{1, 0}, {0, 1}, {1, 1}}}",
     turn = "blimp.rotate {order = 1}",
