@@ -17,12 +17,8 @@ group() {
     libmysofa-utils netcdf-bin ffmpeg parallel gnuplot-nox fonts-dejavu-core libxml2-utils \
     git dpkg-dev sox libsox-fmt-base brutefir pipewire pipewire-alsa pipewire-pulse wireplumber \
     pulseaudio-utils libasound2-plugins dbus-daemon liblo-tools curl chromium chromium-driver \
-<<<<<<< HEAD
-    python3-selenium python3-pytest python3-scipy python3-pip python3-venv ccache strace attr mypy "$(jack_tools)" ;;
-=======
     python3-selenium python3-pytest python3-scipy python3-pip python3-venv python3-mutagen ccache \
-    mypy "$(jack_tools)" ;;
->>>>>>> e54e8ed (wip)
+    strace attr mypy "$(jack_tools)" ;;
   python) echo python3-dev python3-numpy ;;
   lint) echo clang-format clang-tidy lua-check flake8 mypy libcmocka-dev libzita-convolver-dev g++ ;;
   arm) [ "$(uname -m)" = aarch64 ] || echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
