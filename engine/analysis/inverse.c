@@ -118,7 +118,7 @@ static bool invert_bins(const design *self, blimp_arena *arena) {
                                            .gs = work + 7 * ears};
   for (size_t c = 0; c < passed; c++) tool.polarities[c] = polarity_of(self, c);
   for (size_t k = 0; k <= self->size / 2; k++) {
-    if (k % 256 == 0 && !blimp_keep_going()) return false;
+    if (!blimp_keep_going()) return false;
     double frequency = self->rate * (double)k / (double)self->size,
            share = share_inverted(self, frequency);
     double most_gain = blimp_db_to_gain(blimp_curve_at(&self->options->max_boost, frequency));

@@ -118,7 +118,7 @@ function library.list(inputs, flags)
     end
   end
   if walk.hidden[1] then
-    local more = walk.hidden[2] and (", as are %d more"):format(#walk.hidden - 1) or ""
+    local more = walk.hidden[2] and (", with %d more"):format(#walk.hidden - 1) or ""
     errors.warn("'%s' is hidden, and so left out%s", walk.hidden[1], more)
   end
   return walk.tracks[1] and walk.tracks

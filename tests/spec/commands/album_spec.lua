@@ -60,6 +60,18 @@ describe("blimp apply, for many files", function()
     assert.are.equal(2, apply("music/a.flac music/b.ogg x.wav").status)
   end)
 
+  it("mixes in each channel of the input, or its one channel everywhere", function()
+    blimp.write(folder .. "two.wav", blimp.buffer {data = {{1}, {-0.5}}})
+    blimp.write(folder .. "one.wav", check.ones(1))
+    apply "two.wav a.wav --wet 0.5"
+    assert.are.same({0.75, -0.375}, {peak "a.wav", blimp.read(folder .. "a.wav"):get(1, 2)})
+    files.write(folder .. "half.lua", "return blimp.matrix {rows = {{0.5}, {-2}}}")
+    apply "one.wav b.wav --wet 0.5"
+    assert.are.same({0.75, -0.5}, {peak "b.wav", blimp.read(folder .. "b.wav"):get(1, 2)})
+    files.write(folder .. "half.lua", "return blimp.matrix {rows = {{1, 1}}}")
+    check.holds(apply("two.wav c.wav --wet 0.5").err, "cannot mix 2 channels")
+  end)
+
   it("mixes in the input, lined up with the result", function()
     files.write(
       folder .. "half.lua",

@@ -150,6 +150,14 @@ describe("--lufs", function()
     assert.are.same({"-3.0", "too short or quiet", "-1.5", "-3.0", "-1.5"}, loudness)
   end)
 
+  it("and --peak hear the tail too, unless it is left out", function()
+    files.write(folder .. "echo.lua", "return blimp.parallel {blimp.gain {}, blimp.chain {"
+      .. "blimp.delay {samples = 50000.5}, blimp.delay {samples = 0.5}, blimp.gain {gain = 10}}}")
+    save("in.wav", tone(0.1):slice(1, 24000):fade {rise = 0.1, fall = 0.1})
+    check.holds(run("blimp apply echo.lua in.wav a.wav --peak -3").err, "gain is -3.00")
+    check.holds(run("blimp apply echo.lua in.wav a.wav --peak -3 --no-tail").err, "gain is +17.00")
+  end)
+
   it("says which loudness would not clip, and goes with no other gain", function()
     save("in.wav", tone(0.1))
     check.holds(run("blimp apply same.lua in.wav a.wav --lufs -1").err, "+2.0 dB; --lufs -3.1")
@@ -186,6 +194,9 @@ describe("a library in place", function()
       cp half.lua moved.lua; again moved.lua; again half.lua --again; again half.lua --db 6.0206
       for db in -20 -40 -40; do again <(echo "return blimp.gain {db = $db}"); done]])
     check.near(0.25e-3, read("M/1.wav"):peak(), 1e-8)
+    run([[for db in 20 40 40; do blimp apply same.lua M --out M --overwrite --no-tags --db $db \
+      --block 64 --no-tail; done]])
+    check.near(0.25, read("M/1.wav"):peak(), 1e-6)
   end)
 
   it("takes the FLAC that it made of a lossy track for a result", function()
@@ -211,12 +222,12 @@ describe("a library's folders", function()
   before_each(begin)
 
   it("are written where they are, not where a link to them is, and may begin with dots", function()
-    for _, name in ipairs {"in/Z", "in/...Dots", "in/.38 Special", "in/.Trash", "elsewhere"} do
+    for name in ("in/Z,in/...Dots,in/.38 Special,in/.Trash,in/.b,elsewhere"):gmatch("[^,]+") do
       save(name .. "/1.wav", check.ones(9))
     end
     local said = run([[mkdir in/Fav in/.git; ln -s ../Z ../../elsewhere in/Fav; ln -s .. in/Z/up
       : >in/Z/._1.wav; blimp apply half.lua in --out out]]).err
-    check.holds(said, "'in/.Trash' is hidden, and so left out\n", "wrote 4 of 4")
+    check.holds(said, "'in/.Trash' is hidden, and so left out, with 1 more\n", "wrote 4 of 4")
     assert.are.equal(
       "...Dots/1.wav\n.38 Special/1.wav\nFav/elsewhere/1.wav\nZ/1.wav\n",
       run("find out -type f -printf '%P\\n' | LC_ALL=C sort").out

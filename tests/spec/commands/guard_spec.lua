@@ -81,6 +81,13 @@ describe("a command's output", function()
     check.holds(content("eq.txt.bak"), "Preamp")
   end)
 
+  it("leaves a file alone if its name is too long for a backup's", function()
+    local name = ("a"):rep(250) .. ".wav"
+    files.write(folder .. name, room)
+    check.holds(run("timeout 20 blimp export eq.txt " .. name, 1).err, "--overwrite does without")
+    assert.are.same({room, 5}, {content(name), #files.list(folder)})
+  end)
+
   it("does not remake a lossless track from the lossy one beside it, unsaved", function()
     original("song.ogg", decay(4))
     local flac = original("song.flac", decay(4))

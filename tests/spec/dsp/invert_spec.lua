@@ -60,6 +60,16 @@ describe("an inverse", function()
     assert.are.same({8, 794, 4000}, {#bands, bands[1].frequency // 1 + 1, bands[8].frequency})
   end)
 
+  it("passes each channel in its own polarity, and tapers both ends alike", function()
+    local plant = blimp.matrix {rows = {{2, 1}, {1, -2}}}
+    local inverse = blimp.invert {ir = plant, to = 900, taps = 255}
+    check.near(1, inverse:response({9000}, 1, 1).re[1], 1e-3)
+    check.near(-1, inverse:response({9000}, 2, 2).re[1], 1e-3)
+    local taps = inverse:impulse():channel(1)
+    check.below(check.difference(taps, taps:reverse()), -130)
+    check.below(math.abs(taps:get(1)), 1e-6) -- untapered, it would be 6e-4
+  end)
+
   it("parts KEMAR's ears by 40 dB from 500 Hz to 6 kHz, and says how far", function()
     local ir = blimp.buffer {frames = 512, channels = 4, rate = kemar.RATE}
     for path = 0, 3 do

@@ -90,6 +90,13 @@ describe("a shaper", function()
     end
   end)
 
+  it("keeps the whole height of a curve that rests far from zero", function()
+    local raised = blimp.shaper {curve = {{-1, -9}, {1, -7}}, db = 20}
+    local sound = check.sine(440, 4800)
+    local clipped = blimp.shaper {curve = "clip", db = 20}:process(sound)
+    check.below(check.difference(clipped, raised:process(sound):mix(check.ones(4800), 8)), -200)
+  end)
+
   it("has the response of a faint sound, in any chain, and says that it is not linear", function()
     local chain = blimp.chain {blimp.shaper {curve = POINTS, db = 20}, blimp.gain {gain = 0.5}}
     local gain = check.db(10 * (0.6 + 2) / 2 * 0.5)
