@@ -48,9 +48,8 @@ end
 
 ---@param source Source
 ---@param found Tags
----@param first integer
-function flac.read(source, found, first)
-  local at = first + 4
+function flac.read(source, found)
+  local at = 4
   for _ = 1, common.MOST_PARTS do
     local flags, size = string.unpack(">BI3", source:take(at, 4))
     local kind = flags & 127

@@ -29,13 +29,14 @@ local function read_start(source, found)
     common.merge(found, into.comments, "a second ID3 tag")
     first = first + size + (header:byte(6) & 0x10 > 0 and 10 or 0)
   end
-  local magic = source.read(first, 4)
+  source = source:from(first)
+  local magic = source.read(0, 4)
   if magic == ".snd" then
     local size = string.unpack(">I4", source:take(4, 4)) - 24
     common.comment(found, "COMMENT", common.text(source:take(24, size)))
   elseif READERS[magic] then
     local module, name = table.unpack(READERS[magic])
-    require("blimp.formats.tags." .. module)[name](source, found, first)
+    require("blimp.formats.tags." .. module)[name](source, found)
   end
 end
 

@@ -55,9 +55,8 @@ end
 ---The comments are the second packet, which begins the second page.
 ---@param source Source
 ---@param found Tags
----@param first integer
-function vorbis.read_ogg(source, found, first)
-  local parts, at = {}, first
+function vorbis.read_ogg(source, found)
+  local parts, at = {}, 0
   for page = 1, 4 * common.MOST_PARTS do
     local lengths = source:take(at + 27, source:take(at, 27):byte(27))
     local size, ends = 0, false
@@ -71,7 +70,7 @@ function vorbis.read_ogg(source, found, first)
   vorbis.parse(found, packet, assert(packet:match("^\3vorbis()") or packet:match("^OpusTags()")))
   local ending = source.size and source.read(math.max(source.size - (1 << 16), 0), 1 << 16) or ""
   local last_stream = ending:match("^.*OggS\0.........(....)")
-  if last_stream and last_stream ~= source.read(first + 14, 4) then
+  if last_stream and last_stream ~= source.read(14, 4) then
     common.lose(found, "unread", "the tags of the streams after the first")
   end
 end
