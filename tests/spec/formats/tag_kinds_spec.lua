@@ -70,7 +70,7 @@ describe("ID3", function()
       {"Āa𝄞", id3(3, frame(3, "TIT2", "\1\255\254\0\1a\0\52\216\30\221\0\0"))},
       {"aĀ", id3(4, frame(4, "TIT2", "\2\0a\1\0"))},
       {"ÿa", id3(3, frame(3, "TIT2", "\0\255a"):gsub("\255", "\255\0"), 0x80)},
-      {"ÿa", id3(4, frame(4, "TIT2", "\0\0\0\3\0\255\0a", 3))},
+      {"ÿabc", id3(4, frame(4, "TIT2", "\0\0\0\5\0\255\0abc", 3))},
       {"a", id3(3, "\0\0\0\6\0\0\0\0\0\0" .. frame(3, "TIT2", "G\0a", 0x20), 0x40)},
       {"a", id3(4, "\0\0\0\6\1\0" .. frame(4, "TIT2", "G\0a", 0x40), 0x40)},
       {long, id3(4, frame(3, "TIT2", "\0" .. long))},
@@ -91,12 +91,14 @@ describe("ID3", function()
       frame(4, "POPM", "x\0\196"),
       frame(4, "UFID", "library\0b"),
       frame(4, "XYZ1", "unknown"),
+      frame(4, "CHAP", string.pack(">zI4I4i8", "c", 0, 100, -1) .. frame(4, "WOAR", "about:c")),
     }
     local tag = id3(4, table.concat(frames))
     local path, warning = tagged.render(tagged.wav(chunk("id3 ", tag)), "out.aiff")
     assert.are.same({tag, ""}, {tagged.chunks(path)["ID3 "], warning})
     assert.are.equal(
-      "leaves out what it cannot hold: the rating, the identifier, the frame XYZ1",
+      "leaves out what it cannot hold: the rating, the identifier, the frame XYZ1, "
+        .. "the frame WOAR of a chapter",
       select(2, tagged.render(path, "out.flac"))
     )
   end)
@@ -168,6 +170,14 @@ describe("chunks", function()
     )
   end)
 
+  it("of a big-endian WAV are named, unless blimp can turn their bytes around", function()
+    local tag = chunk("id3 ", id3(3, frame(3, "TALB", "\0Album")), ">")
+    local found =
+      read(files.new("in", chunk("RIFX", "WAVE" .. chunk("cart", "ab", ">") .. tag, ">")))
+    assert.are.same({{"ALBUM=Album"}, {}}, {found.comments, found.parts})
+    assert.are.equal("the chunk cart", found.lost.unread[1])
+  end)
+
   it("are found after one whose padding was left out", function()
     local source = tagged.wav("odd \1\0\0\0x", info(chunk("INAM", "Song\0")))
     assert.are.same({"TITLE=Song"}, read(source).comments)
@@ -177,7 +187,7 @@ describe("chunks", function()
     local wav = files.read(tagged.wav(info(chunk("INAM", "Song\0"))))
     local before = id3(3, frame(3, "TALB", "\0Album"))
     local expected = {"ALBUM=Album", "TITLE=Song", "DISCNUMBER=2"}
-    assert.are.same(expected, comments_of(before .. wav .. ape {{"Disc", "2"}}))
+    assert.are.same(expected, comments_of(before .. wav .. ape {{"Disc", "2"} }))
     assert.are.same({"TITLE=Song"}, comments_of(wav .. ("\0"):rep(20)))
     local _, warning = tagged.render(files.new("in.wav", wav .. before), "out.wav")
     assert.are.equal("leaves out what blimp could not read: what follows the last chunk", warning)
@@ -324,6 +334,12 @@ describe("Ogg with comments of its own", function()
         check.difference(blimp.read(folder .. "plain.ogg"), blimp.read(jobs[i][2]))
       )
     end
+    blimp.write(folder .. "noise.wav", check.noise(96000, 2):scale(0.1), {format = "pcm16"})
+    local noise = files.read(folder .. "noise.wav") .. info(chunk("INAM", "Song"))
+    local long = tagged.render(files.new("in.wav", chunk("RIFF", noise:sub(9))), "long.ogg")
+    local bare = tagged.render(folder .. "noise.wav", "bare.ogg")
+    assert.is_true(#files.read(bare) > 1 << 16) -- it is moved in several parts
+    assert.are.equal(-math.huge, check.difference(blimp.read(bare), blimp.read(long)))
     files.write(folder .. "both.ogg", plain .. files.read(jobs[1][2]))
     check.holds(
       select(2, tagged.render(folder .. "both.ogg", "out.wav")),

@@ -160,6 +160,34 @@ describe("places in a sound", function()
     assert.are.same({marks, instrument, ""}, {found.MARK, found.INST, warning})
   end)
 
+  it("take no loop from an AIFF whose looping is off", function()
+    local marks = string.pack(">I2I2I4xxI2I4xx", 2, 1, 10, 2, 90)
+    local instrument = string.pack(">c8I2I2I2c6", "\60", 0, 1, 2, "")
+    local found = read(tagged.aiff(chunk("INST", instrument, ">"), chunk("MARK", marks, ">")))
+    assert.are.same({0, 2}, {#found.loops, #found.markers})
+  end)
+
+  it("are named where they lie past what a WAV's 32 bits can count", function()
+    local carry, found = require "blimp.formats.tags.carry", read(tagged.wav())
+    found.loops[1] = {at = (1 << 32) - 10, length = 20}
+    local packed = carry.packer(carry.prepare(found, 48000), 0, true)("wav", 1 << 33)
+    assert.are.same(
+      {"leaves out what it cannot hold: loops past 32 bits", ""},
+      {packed.losses, packed.rest}
+    )
+  end)
+
+  it("lose nothing of a last chapter that ends with the sound, though a tail follows", function()
+    local chapter = tagged.frame(4, "CHAP", string.pack(">zI4I4i8", "c", 0, 100, -1))
+    local source = tagged.wav(chunk("id3 ", tagged.id3(4, chapter)))
+    local echo = "chain = blimp.parallel {blimp.gain {}, blimp.delay {seconds = 1}}"
+    assert.are.equal("", select(2, tagged.render(source, "out.flac", echo)))
+    chapter = tagged.frame(4, "CHAP", string.pack(">zI4I4i8", "c", 0, 20, -1))
+    local carry = require "blimp.formats.tags.carry"
+    local gathered = carry.prepare(read(files.new("in", tagged.id3(4, chapter))), 48000, 48000)
+    check.holds(carry.packer(gathered, 48000, true)("flac", 96000).losses, "the chapters' ends")
+  end)
+
   it("go to CAF as its markers and regions, even after an odd number of bytes", function()
     local options = "chain = blimp.delay {samples = 1}, format = 'pcm24'"
     local path, warning = tagged.render(marked(), "out.caf", options)
@@ -237,6 +265,22 @@ describe("places in a sound", function()
       bytes:sub(1, 42) .. string.pack(">Bs3", 4, body) .. (blocks or "") .. rest
     )
   end
+
+  it("stay in FLAC's unknown blocks, but not in the chunks that flac kept", function()
+    local own = string.pack(">Bs3", 2, "ownXdata") .. string.pack(">Bs3", 9, "riff")
+    local source = flac({}, own .. string.pack(">Bs3", 2, "riffRIFF"))
+    local path, warning = tagged.render(source, "out.flac")
+    check.holds(files.read(path), own)
+    assert.is_nil(files.read(path):find("riffRIFF"))
+    check.holds(warning, "no longer true: the chunks that flac kept")
+  end)
+
+  it("keep a track in a cue sheet's text when only its later index is cut off", function()
+    local track = "CUESHEET=TRACK 01 AUDIO\nINDEX 01 00:00:00\n"
+    local path =
+      tagged.render(flac {track .. "INDEX 02 00:00:06\n"}, "out.flac", "seconds = 0.05")
+    assert.are.same({track}, read(path).comments)
+  end)
 
   local function cue_sheet(of_cd, frames, first, second)
     local body = string.pack(
