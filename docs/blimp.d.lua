@@ -247,7 +247,8 @@ function blimp.filter(options) end
 ---@field sections number[][] # up to 384, each `{b0, b1, b2, a0, a1, a2}` and stable
 ---@field rate? number # (default: `blimp.rate`)
 
----Second-order sections in series, as SciPy's `sosfilt` takes them. They are for one rate.
+---Second-order sections in series, as SciPy's `sosfilt` takes them. They are for one rate. If their order
+---would let rounding errors grow, as a comb's poles in order of frequency do, they run in a better one.
 ---@param options SosOptions
 ---@return Processor
 function blimp.sos(options) end
@@ -600,6 +601,7 @@ function blimp.fit(options) end
 ---@field normalize? boolean|number|"peak" # 0 dB at 1 kHz, at that frequency, or at the peak; *set* (default: false)
 ---@field max_boost? number # dB; *set* (default: none)
 ---@field taps? integer # to 524288 (default: enough for 0.03 dB from 20 Hz)
+---@field check? boolean # warns once of [too few `taps`](methods.md#poor-designs), also after `set`. `error` gives the distance in level from the curve (default: true)
 ---@field analog? boolean # band-limited designs in place of biquads (default: false)
 ---@field shelves? "center"|"corner" # what Fc is in a preset's LS and HS with a Q (default: "center")
 ---@field column? string|integer # of a curve's level (default: told by the header)
@@ -1050,7 +1052,7 @@ function Processor:impulse(frames, input) end
 ---@return Response
 function Processor:response(frequencies, output, input) end
 
----of the continuous-time system that it approximates; a series stops at its `order`
+---of the continuous-time system that it approximates, or an equaliser's curve; a series stops at its `order`. In wiring, a part that has no model counts as exact
 ---@param frequencies number[]
 ---@param output? integer
 ---@param input? integer

@@ -1,6 +1,7 @@
 /* Filters that are given by their coefficients. */
 #include "bindings.h"
 #include "filter/filter.h"
+#include "filter/rounding.h"
 
 static blimp_section check_section(lua_State *L, int index, const char *name) {
   double row[6];
@@ -33,7 +34,8 @@ int bind_sos(lua_State *L) {
     lua_pop(L, 1);
   }
   blimp_design design = {0};
-  check_engine(L, blimp_design_add_branch(&design, sections, count));
+  check_engine(L, blimp_order_sections(sections, count) &&
+                      blimp_design_add_branch(&design, sections, count));
   object *result = new_processor(L, NULL);
   return fill_object(L, result, blimp_filter_from_design(&design, rate));
 }

@@ -7,6 +7,7 @@
 #include "core/limits.h"
 #include "filter/filter.h"
 #include "graph/slot.h"
+#include "graph/specification.h"
 
 enum { MOST_POINTS = 1 << 21 };
 
@@ -39,6 +40,16 @@ static int equaliser(lua_State *L) {
   blimp_processor *processor = scratch.failed ? NULL : blimp_equaliser_create(&curve, &options);
   blimp_arena_free(&scratch);
   return fill_object(L, result, processor);
+}
+
+/* broad_miss(equaliser): the frequency, the level there and the curve's; or nothing. */
+static int broad_miss(lua_State *L) {
+  blimp_miss miss;
+  check_engine(L, blimp_find_broad_miss(check_processor(L, 1, "equaliser"), &miss));
+  lua_pushnumber(L, miss.frequency);
+  lua_pushnumber(L, miss.actual);
+  lua_pushnumber(L, miss.wanted);
+  return miss.frequency ? 3 : 0;
 }
 
 /* cascade(filters, gain) */
@@ -86,7 +97,9 @@ static int settable_equaliser(lua_State *L) {
   object *result = new_processor(L, &binding);
   lua_pushvalue(L, 2);
   lua_setiuservalue(L, -2, 1);
-  return fill_object(L, result, blimp_slot_wrap(blimp_processor_retain(content)));
+  blimp_processor *slot = blimp_slot_wrap(blimp_processor_retain(content));
+  if (slot) slot->model = blimp_model_of_parts;
+  return fill_object(L, result, slot);
 }
 
 /* replace(slot, content) */
@@ -97,7 +110,10 @@ static int replace(lua_State *L) {
   return 0;
 }
 
-const luaL_Reg equaliser_core[] = {
-    {"equaliser", equaliser}, {"cascade", cascade},
-    {"hilbert", hilbert},     {"settable_equaliser", settable_equaliser},
-    {"replace", replace},     {0}};
+const luaL_Reg equaliser_core[] = {{"equaliser", equaliser},
+                                   {"cascade", cascade},
+                                   {"hilbert", hilbert},
+                                   {"settable_equaliser", settable_equaliser},
+                                   {"replace", replace},
+                                   {"broad_miss", broad_miss},
+                                   {0}};

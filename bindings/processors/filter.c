@@ -6,6 +6,7 @@
 #include "bindings.h"
 #include "core/limits.h"
 #include "filter/scaling.h"
+#include "graph/specification.h"
 
 #define RANGE_SCALE .low = BLIMP_MIN_SCALE, .high = BLIMP_MAX_SCALE
 
@@ -138,7 +139,8 @@ static void set_sections(lua_State *L, const blimp_design *design) {
 static int filter_coefficients(lua_State *L) {
   blimp_processor *self = check_processor(L, 1, "self");
   const blimp_design *design = blimp_filter_design(self);
-  if (!design && (!self->model || self->inputs != 1 || self->outputs != 1))
+  bool own_model = self->model && self->model != blimp_model_of_parts;
+  if (!design && (!own_model || self->inputs != 1 || self->outputs != 1))
     raise_error(L, "a %s has no coefficients of its own; :impulse() gives its response",
                 self->name);
   object *taps = new_object(L, &buffer_type);

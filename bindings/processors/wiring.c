@@ -2,7 +2,9 @@
 
 #include "bindings.h"
 #include "core/limits.h"
+#include "filter/wiring_review.h"
 #include "graph/graph.h"
+#include "graph/specification.h"
 
 bool is_kind_of_file(lua_State *L, int index) {
   if (lua_type(L, index) != LUA_TSTRING) return false;
@@ -32,7 +34,12 @@ static int combine(lua_State *L, const char *what,
   size_t count;
   blimp_processor **parts = check_processors(L, 1, what, &count);
   object *result = new_processor(L, NULL);
-  return fill_object(L, result, create(parts, count));
+  fill_object(L, result, create(parts, count));
+  blimp_processor *whole = result->resource;
+  for (size_t i = 0; i < count && whole->inputs; i++)
+    if (parts[i]->model) whole->model = blimp_model_of_parts;
+  if (whole->model && create != blimp_stack_create) blimp_review_wiring(whole, parts, count);
+  return 1;
 }
 
 static blimp_setting read_gain(lua_State *L, int index, const option *more) {

@@ -117,6 +117,32 @@ static blimp_buffer *design_response(design *self, blimp_arena *scratch) {
   return response;
 }
 
+/* The curve's level. Only the level is asked for, so in minimum phase the phase is the FIR's own.
+ */
+static bool model(const blimp_processor *processor, const blimp_query *query,
+                  double complex *result) {
+  const design *self = processor->model_data;
+  bool linear = self->options->linear_phase;
+  if (!linear && !processor->kind->response(processor, query, result)) return false;
+  for (size_t k = 0; k < query->count; k++)
+    result[k] = blimp_db_to_gain(wanted_db(self, query->frequencies[k])) *
+                blimp_phasor(linear ? 0 : carg(result[k]) / (2 * BLIMP_PI));
+  return true;
+}
+
+static blimp_processor *with_model(blimp_processor *processor, design kept) {
+  if (!processor) return NULL;
+  blimp_arena *arena = &processor->arena;
+  kept.curve.octaves =
+      blimp_arena_copy(arena, kept.curve.octaves, kept.curve.count, sizeof(double));
+  kept.curve.levels = blimp_arena_copy(arena, kept.curve.levels, kept.curve.count, sizeof(double));
+  kept.options = blimp_arena_copy(arena, kept.options, 1, sizeof *kept.options);
+  kept.ideal = NULL;
+  processor->model = model;
+  processor->model_data = blimp_arena_copy(arena, &kept, 1, sizeof kept);
+  return blimp_processor_finish(processor);
+}
+
 blimp_processor *blimp_equaliser_create(const blimp_curve *curve,
                                         const blimp_equaliser_options *options) {
   if (options->taps > BLIMP_MAX_EQUALISER_TAPS)
@@ -125,14 +151,16 @@ blimp_processor *blimp_equaliser_create(const blimp_curve *curve,
   blimp_arena scratch = {0};
   design self = {.curve = reshape(&scratch, curve, options), .options = options};
   blimp_buffer *response = scratch.failed ? NULL : design_response(&self, &scratch);
-  blimp_arena_free(&scratch);
-  return blimp_convolver_wrap(
+  blimp_processor *processor = blimp_convolver_wrap(
       response,
       &(blimp_convolver_options){.inputs = 1,
                                  .outputs = 1,
                                  .precision = BLIMP_DOUBLE,
                                  .latency = response ? latency_of(&self, response->frames) : 0},
       "eq");
+  processor = with_model(processor, self);
+  blimp_arena_free(&scratch);
+  return processor;
 }
 
 blimp_buffer *blimp_hilbert_response(size_t length, double rate) {

@@ -122,7 +122,9 @@ static bool evaluate(blimp_response_function *function, const blimp_processor *p
 
 bool blimp_processor_response(const blimp_processor *processor, const blimp_query *query,
                               double complex *result) {
-  return evaluate(processor->kind->response, processor, query, result);
+  bool modelled = query->by_models && processor->model;
+  return evaluate(modelled ? processor->model : processor->kind->response, processor, query,
+                  result);
 }
 
 bool blimp_processor_model(const blimp_processor *processor, const blimp_query *query,

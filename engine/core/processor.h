@@ -41,6 +41,7 @@ typedef struct {
   size_t input, output, count;
   const double *frequencies; /* Hz */
   bool whole_series; /* of a model: the true system, though the processor stops at some order */
+  bool by_models;    /* whatever has a model answers with that, in place of its response */
 } blimp_query;
 
 typedef bool blimp_response_function(const blimp_processor *processor, const blimp_query *query,
@@ -98,7 +99,7 @@ struct blimp_processor {
   _Atomic bool *warned;    /* of each: whether its signal's trouble has been reported */
   blimp_part *part_list;   /* what it has included */
   size_t level;            /* the deepest at which it has stood within a signal */
-  size_t ringing;   /* of its tail when it was made, what is only a recursive filter dying away */
+  size_t ringing; /* of its tail when it was made, what is only a recursive filter dying away */
   /* What it states of its channels, as in a blimp_meaning_rule. Its parts' are not copied here. */
   bool takes_ambix;
   blimp_meaning gives, keeps;

@@ -45,6 +45,7 @@ bool blimp_design_add_branch(blimp_design *design, const blimp_section *sections
                         "it would be unstable once rounded");
     /* Unit gain on the way keeps each state's meaning when the filter is changed while it runs. */
     double gain = section->feeds_next ? rough_gain(section) : 0;
+    if (gain > 1 && owed * gain > 1e250) gain = 1; /* hundreds of sharp resonances would overflow */
     if (gain > 0) owed *= gain;
     scale_numerator(section, gain > 0 ? 1 / gain : owed);
     if (!isfinite(section->b0 + section->b1 + section->b2))

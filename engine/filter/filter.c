@@ -6,6 +6,7 @@
 #include "filter/arrangement.h"
 #include "filter/frequency_sampling.h"
 #include "filter/methods.h"
+#include "filter/rounding.h"
 #include "filter/runner.h"
 #include "filter/tuning.h"
 #include "graph/graph.h"
@@ -266,7 +267,8 @@ blimp_processor *blimp_filter_cascade(blimp_processor *const *filters, size_t co
   sections[0].b1 *= gain;
   sections[0].b2 *= gain;
   blimp_design design = {0};
-  return blimp_check_same_rate(filters, count) && blimp_design_add_branch(&design, sections, filled)
+  return blimp_check_same_rate(filters, count) && blimp_order_sections(sections, filled) &&
+                 blimp_design_add_branch(&design, sections, filled)
              ? blimp_filter_from_design(&design, filters[0]->rate)
              : NULL;
 }

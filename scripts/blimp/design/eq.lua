@@ -22,6 +22,7 @@ local RULES = {
   core.ranged("smoothing", {"smoothing"}),
   core.ranged("curve_boost", {"max_boost"}),
   core.ranged("equaliser_taps", {"taps", whole = true}),
+  {"check", type = "boolean", default = true},
   {"analog", type = "boolean"},
   {"shelves", choices = {"center", "corner"}, default = "center"},
   {"apo_device", type = "string or number"},

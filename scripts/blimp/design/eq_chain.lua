@@ -7,13 +7,36 @@ local errors = require "blimp.support.errors"
 
 local eq_chain = {}
 
+local MOST_SECTIONS = 384 -- of one cascade
+local HIGHEST_HEARD = 20000 -- Hz
+
+---Warns of an FIR that misses its curve, and ends the checks of its equaliser if it does.
+---@param fir Processor
+---@param settings table
+---@return Processor fir
+local function review(fir, settings)
+  if not settings.check then return fir end
+  local frequency, actual, wanted = core.broad_miss(fir)
+  if not frequency then return fir end
+  settings.check = false
+  errors.warn(
+    "with %d taps this equaliser gives %.1f dB at %.0f Hz, where its curve has %.1f dB. Give it "
+      .. "more 'taps' (--taps), or check = false to accept that",
+    fir:tail() + 1,
+    actual,
+    frequency,
+    wanted
+  )
+  return fir
+end
+
 ---@param points Curve
 ---@param settings table
 ---@param shaping table the settings that change a curve, or {}
 ---@return Processor
 local function from_curve(points, settings, shaping)
   local normalize = shaping.normalize
-  return core.equaliser(points.frequencies, points.levels, {
+  local fir = core.equaliser(points.frequencies, points.levels, {
     rounded = points.rounded,
     smoothing = shaping.smoothing,
     invert = shaping.invert,
@@ -24,6 +47,7 @@ local function from_curve(points, settings, shaping)
     taps = settings.taps,
     rate = settings.rate,
   })
+  return review(fir, settings)
 end
 
 ---The magnitude of a processor, finely enough for the narrowest filters that presets hold.
@@ -41,12 +65,33 @@ local function as_curve(processor)
   return {frequencies = frequencies, levels = levels}
 end
 
+---At a low rate, a filter that lies above the band but can be heard is rightly kept as its analog
+---prototype. One above hearing was more likely meant to do nothing.
+---@param step PresetStep
+---@param settings table
+local function review_frequency(step, settings)
+  local frequency = step.filter.frequency
+  if settings.analog or not settings.check or step.reviewed then return end
+  if frequency < settings.rate / 2 or frequency <= HIGHEST_HEARD then return end
+  step.reviewed = true
+  errors.warn(
+    "%s: a filter at %g Hz has no biquad at a rate of %g Hz. Its analog prototype is used, which "
+      .. "reaches further down and adds latency; 'analog' (--analog) asks for that",
+    step.path .. (step.line and ":" .. step.line or ""),
+    frequency,
+    settings.rate
+  )
+end
+
 ---@param step PresetStep
 ---@param settings table
 ---@return Processor? nil for a gain
 local function design(step, settings)
   if step.curve then return from_curve(step.curve, settings, {}) end
-  if step.filter then return biquads.cookbook(step.filter, settings.rate, settings.analog) end
+  if step.filter then
+    review_frequency(step, settings)
+    return biquads.cookbook(step.filter, settings.rate, settings.analog)
+  end
   if not step.iir then return nil end
   local own = biquads.from_coefficients(step.iir.b, step.iir.a, settings.ir_rate or settings.rate)
   return biquads.at_rate(own, settings.rate)
@@ -81,15 +126,18 @@ local function equalise(steps, settings)
       settings
     )
   end
-  local stages, sections, db = {}, {}, 0
+  local stages, sections, count, db = {}, {}, 0, 0
   for _, step in ipairs(steps) do
     db = db + (step.db or 0)
     local stage = errors.blame(step.path, step.line, design, step, settings)
-    if stage then
-      table.insert(
-        stage:info().kind == "filter" and stage:latency() == 0 and sections or stages,
-        stage
-      )
+    if stage and stage:info().kind == "filter" and stage:latency() == 0 then
+      local own = #stage:coefficients().sections
+      if count + own > MOST_SECTIONS then
+        stages[#stages + 1], sections, count = core.cascade(sections, 1), {}, 0
+      end
+      sections[#sections + 1], count = stage, count + own
+    else
+      stages[#stages + 1] = stage
     end
   end
   stages[#stages + 1] = sections[1] and core.cascade(sections, 10 ^ (db / 20))

@@ -110,7 +110,8 @@ describe("a filter's scale", function()
     local code = [[local system = blimp.analog {num = {1e5, 0}, den = {1, 1e5, 1e10}}
       local filter = blimp.filter {system = system, method = "bilinear", scale = %s}]]
     assert.are.equal("", files.blimp("-e", code:format "0.001").err)
-    assert.are.equal("", files.blimp("-e", code:format "blimp.envelope {points = {{0, 0.001}}}").err)
+    local signal = "blimp.envelope {points = {{0, 0.001}}}"
+    assert.are.equal("", files.blimp("-e", code:format(signal)).err)
     check.holds(files.blimp("-e", code:format "0.001" .. ":set {scale = 1}").err, "errs by")
   end)
 
