@@ -62,6 +62,8 @@ static int process(lua_State *L) {
   check_engine(L, handle->state != NULL);
   run_until_stopped(L, handle->state, input, result->resource);
   check_engine(L, blimp_runner_report(handle->state));
+  check_engine(L,
+               blimp_buffer_check_finite(result->resource, "the sound is too large: the output"));
   return 1;
 }
 

@@ -1,6 +1,8 @@
 /* A convolver is a slot, which keeps the input's history, that holds one convolution at a time. */
 #include "convolve/convolver.h"
 
+#include <float.h>
+
 #include "core/error.h"
 #include "core/limits.h"
 #include "core/numbers.h"
@@ -17,6 +19,10 @@ typedef struct {
 static const blimp_kind kind = {BLIMP_SLOT_KIND("convolver", convolver)};
 
 static blimp_processor *convolve(blimp_buffer *responses, const blimp_convolver_options *options) {
+  double peak = blimp_buffer_peak(responses, 0, responses->channels);
+  if (options->precision == BLIMP_SINGLE && peak > (double)FLT_MAX && isfinite(peak))
+    return blimp_fail_null("the response has a sample of %g, too large for single 'precision'",
+                           peak);
   return blimp_convolver_wrap(blimp_buffer_retain(responses), options, kind.name);
 }
 
