@@ -123,9 +123,25 @@ local function with_string_methods(methods, action, ...)
   return action(...)
 end
 
+---blimp.render, to a buffer only.
+---@param given any
+---@return Buffer
+local function render(given)
+  if type(given) ~= "table" then return blimp.render(given) end
+  local settings, control = copy(given), given.control
+  if settings.output ~= nil then
+    errors.fail("'output' is not available: a configuration cannot write files, only buffers")
+  end
+  if type(control) == "function" then
+    function settings.control(seconds) with_string_methods(BOUNDED_STRINGS, control, seconds) end
+  end
+  return blimp.render(settings)
+end
+
 ---@return table
 local function constructors()
   local module = copy(blimp, "version " .. table.concat(core.CONSTRUCTORS, " "))
+  module.render = render
   for name, constructor in pairs(module) do
     if type(constructor) == "function" then -- our own parsers need no watching
       module[name] = core.wrap(

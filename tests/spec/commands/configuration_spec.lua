@@ -31,7 +31,7 @@ describe("a Lua configuration", function()
       "dofile('x')",
       "require 'os'",
       "blimp.write()",
-      "blimp.render {}",
+      "blimp.render {output = 'x.wav'}",
       "debug.sethook()",
       "getmetatable('')",
       "pcall(error)",
