@@ -64,13 +64,15 @@ static int add(lua_State *L) {
                           {"output", .text = &options.output},
                           {"format", .choice = &format, .choices = blimp_format_names},
                           {"dither", .flag = &options.dither},
+                          {"align", .flag = &options.align},
                           {"tags", .flag = &keeps_tags},
                           {"block", .count = &options.block, RANGE_BLOCK},
                           {0}});
   object *reader = push_reader(L, input, "input");
   int reader_index = lua_gettop(L);
   options.chain = check_processor(L, chain, "chain");
-  if (options.output && keeps_tags) options.tags = push_tags(L, reader_index, options.chain, true);
+  if (options.output && keeps_tags)
+    options.tags = push_tags(L, reader_index, options.chain, options.align);
   keep_values(L, self, reader_index + 1);
   options.input = reader->resource;
   options.format = (blimp_sample_format)format;

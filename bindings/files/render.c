@@ -25,6 +25,7 @@ static int push_report(lua_State *L, const blimp_render_result *result, double r
   set_count(L, "channels", result->channels);
   set_count(L, "clipped", result->clipped);
   set_number(L, "cut", result->cut);
+  set_number(L, "early", result->early);
   set_number(L, "seconds", (double)result->frames / rate);
   return 1;
 }

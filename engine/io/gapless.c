@@ -26,6 +26,7 @@ typedef struct blimp_gapless_run {
   double **in, **out;
   size_t chunk_frames, filled; /* a chunk spans joins, so that the runner sees only whole blocks */
   size_t latency;              /* that is still to be dropped */
+  size_t dropped;              /* of it in all */
   track *oldest, *newest;
 } run;
 
@@ -54,7 +55,7 @@ static bool start(blimp_gapless *whole, const blimp_render_options *options) {
          widest = blimp_max(chain->inputs, chain->outputs);
   while (!options->block && block > 1024 && block * widest > MOST_BLOCK_SAMPLES) block /= 2;
   self->chain = chain;
-  self->latency = chain->latency;
+  self->latency = self->dropped = options->align ? chain->latency : 0;
   self->chunk_frames = blimp_round_up(CHUNK_SAMPLES / widest, block);
   self->in = blimp_arena_channels(&self->arena, chain->inputs, self->chunk_frames);
   self->out = blimp_arena_channels(&self->arena, chain->outputs, self->chunk_frames);
@@ -141,7 +142,7 @@ bool blimp_gapless_end(blimp_gapless *whole, bool tail) {
   run *self = whole->run;
   if (!self) return true;
   size_t ringing = blimp_processor_tail(self->chain);
-  if (tail) self->newest->owed += ringing - blimp_min(ringing, self->chain->latency);
+  if (tail) self->newest->owed += ringing - blimp_min(ringing, self->dropped);
   bool ok = true;
   while (ok && self->oldest) {
     for (size_t c = 0; c < self->chain->inputs; c++)

@@ -15,9 +15,9 @@ typedef struct {
   struct blimp_gapless_run *run;
 } blimp_gapless;
 
-/* Reads the whole of one track. Of the options it takes the chain and block, which must be as for
- * the last since blimp_gapless_end; the input; and the output, its format, dither and tags, which
- * must last until the track is finished. With no output the result is only measured. */
+/* Reads the whole of one track. Of the options it takes the chain, block and align, which must be
+ * as for the last since blimp_gapless_end; the input; and the output, its format, dither and tags,
+ * which must last until the track is finished. With no output the result is only measured. */
 bool blimp_gapless_add(blimp_gapless *self, const blimp_render_options *options);
 
 /* Finishes every track. With `tail`, the last goes on until the chain has rung out. */

@@ -22,11 +22,21 @@ enum {
 
 static const double CLICK_SECONDS = 0.005;
 
+/* A share of the energy. Once what was dropped is known to be less, the rest is not measured. */
+static const double NEGLIGIBLE = 1e-6;
+
 typedef struct {
   double **in, **out;
   size_t sounding;   /* frames of `in` that came from the input; the rest are silent */
   size_t first, end; /* the frames of `out` to keep */
 } chunk;
+
+/* What tells whether dropping the latency has spoilt a response. */
+typedef struct {
+  double dropped, kept; /* the energy of the latency's frames, and of those after them */
+  double input, moment; /* the input's energy, and the sum of each frame's times its place */
+  double frames;        /* of the input, in those sums */
+} start_energies;
 
 typedef struct {
   const blimp_render_options *options;
@@ -41,6 +51,7 @@ typedef struct {
   uint64_t end, latest_end;    /* the same once the input has ended, and the most that it may be */
   bool header_is_out;          /* on a stream, with `expected` in it */
   uint64_t done, input_frames; /* the latter is unknown until the input ends */
+  start_energies start;
 } job;
 
 static uint64_t least(uint64_t a, uint64_t b) {
@@ -130,9 +141,39 @@ static bool work(void *context, size_t slot, bool *last) {
   return true;
 }
 
+static double energy_of(const job *self, const chunk *part, size_t first, size_t end) {
+  double energy = 0;
+  for (size_t c = 0; c < self->chain->outputs; c++)
+    for (size_t n = first; n < end; n++) energy += part->out[c][n] * part->out[c][n];
+  return energy;
+}
+
+static void weigh_input(job *self, const chunk *part) {
+  for (size_t c = 0; c < self->chain->inputs; c++)
+    for (size_t n = 0; n < part->sounding; n++) {
+      double energy = part->in[c][n] * part->in[c][n];
+      self->start.input += energy;
+      self->start.moment += energy * (self->start.frames + (double)n);
+    }
+  self->start.frames += (double)part->sounding;
+}
+
+/* An input counts as a response if the centre of its energy is in its first third. */
+static void weigh_dropped(job *self, const chunk *part) {
+  start_energies *start = &self->start;
+  start->dropped += energy_of(self, part, 0, part->first);
+  if (!part->first && !(start->dropped > NEGLIGIBLE * start->kept)) return;
+  start->kept += energy_of(self, part, part->first, part->end);
+  weigh_input(self, part);
+  bool matters =
+      start->dropped > NEGLIGIBLE * start->kept && 3 * start->moment < start->frames * start->input;
+  self->result->early = matters ? start->dropped / (start->dropped + start->kept) : 0;
+}
+
 static bool deliver(void *context, size_t slot) {
   job *self = context;
   const chunk *part = &self->chunks[slot];
+  weigh_dropped(self, part);
   const double *kept[BLIMP_MAX_CHANNELS];
   for (size_t c = 0; c < self->chain->outputs; c++) kept[c] = part->out[c] + part->first;
   size_t frames = part->end - part->first;
@@ -243,8 +284,9 @@ static bool run_job(job *self, blimp_arena *arena) {
   if (input && !self->options->tail && !self->options->control)
     self->result->cut = measure_cut(self);
   if (self->writer) return blimp_writer_commit(self->writer, &self->result->clipped);
-  if (self->result->buffer) self->result->buffer->frames = self->filled;
-  return true;
+  if (!self->result->buffer) return true;
+  self->result->buffer->frames = self->filled;
+  return blimp_buffer_check_finite(self->result->buffer, "the sound is too large: the output");
 }
 
 bool blimp_render(const blimp_render_options *options, blimp_render_result *result) {

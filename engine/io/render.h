@@ -30,6 +30,9 @@ typedef struct {
   size_t channels;
   double peak; /* only with `measures_only` */
   double cut;  /* with no `tail` or `control`: the largest magnitude just after the end */
+  /* The share of the energy that `align` dropped, if the input dies away as a response does; 0 if
+   * it does not, or below a millionth. */
+  double early;
 } blimp_render_result;
 
 /* Starts from rest. A one-in, one-out chain is cloned for each channel. The output's channels

@@ -41,6 +41,7 @@ local apply = {
     configuration.MONO,
     configuration.INPUT_IS,
     configuration.OUTPUT_IS,
+    {"no-align", help = "keep the latency, and so any ringing before the input's start"},
     {"no-tail", help = "stop when the input does, not when the response has rung out"},
     {"no-tags", help = "leave out the input's tags and pictures"},
     core.ranged("block", {

@@ -8,6 +8,7 @@ local loading = require "blimp.config.load"
 local paths = require "blimp.support.paths"
 
 local CLICK_DB = -60
+local EARLY_DB = -50 -- of the energy
 
 ---@param chain Processor
 ---@param share number
@@ -117,6 +118,7 @@ function Treatment:options(input, output, gain)
     format = output and flags.format,
     dither = output and flags.dither,
     tags = not flags.no_tags,
+    align = not flags.no_align,
     block = flags.block,
   }
 end
@@ -194,6 +196,15 @@ function Treatment:render(track, gain)
   self:permit(track)
   local report = blimp.render(options)
   configuration.warn_of_clipped(report.clipped)
+  local early = 10 * math.log(report.early, 10)
+  if early > EARLY_DB then
+    errors.warn(
+      "'%s' starts at once, so taking out the latency cuts off ringing that comes before it, at "
+        .. "%.0f dB. That spoils an impulse response; --no-align keeps it",
+      track.input,
+      early
+    )
+  end
   local cut = 20 * math.log(report.cut, 10)
   return cut > CLICK_DB and cut or nil
 end
