@@ -73,6 +73,7 @@ function blimp.read(path, options) end
 
 ---@class WriteOptions
 ---@field format? "float"|"double"|"pcm16"|"pcm24"|"pcm32" # (default: "float"; "pcm24" in FLAC)
+---@field latency? integer # samples that a response holds, to record in the file's comment for `blimp.convolver`; not on standard output
 ---@field output_is? string # [what its channels are](channels.md#saying-what-they-are) (default: what the buffer came with)
 
 ---Writes a sound file, and returns the number of samples clipped. The container follows the
@@ -197,8 +198,9 @@ function blimp.limiter(options) end
 ---@field control? fun(seconds: number) # called before each block, to `set` things
 
 ---Runs a chain from rest. Without `output` it returns a buffer. With one, it streams in constant
----memory and returns `frames`, `channels`, `seconds` and `clipped`; and `cut`, the level at which `tail = false`
----cut the sound off.
+---memory and returns `frames`, `channels`, `seconds` and `clipped`; `cut`, the level at which `tail = false`
+---cut the sound off; and `early`, the share of the energy that `align` dropped, if the input dies away as a
+---response does. A configuration may render only to a buffer.
 ---@param options RenderOptions
 ---@return Buffer|table
 function blimp.render(options) end
@@ -501,6 +503,8 @@ function blimp.rotate(options) end
 ---@field precision? "single"|"double" # of the transforms (default: "single")
 ---@field direction? Source # takes a SOFA file's nearest measurement; *set*, with `ir` (default: ahead)
 ---@field measurement? integer # or takes one by its number; *set*, with `ir`
+---@field latency? integer|string # that the response holds, in its own samples, so that other paths wait for it; `"peak"` takes its largest sample, and `"file"` what `blimp export` recorded. *set*, with `ir`; otherwise a new `ir` is read in the same way (default: 0)
+---@field wet? number # the share of the convolved sound; the rest is the input, delayed by the latency. *set*, with `ir` (default: 1)
 ---@field max_seconds? number # of input to keep, for a longer `ir` that is set (default: 1)
 ---@field rate? number # (default: `blimp.rate`)
 
@@ -636,12 +640,14 @@ function blimp.eq(options) end
 ---@field skip_unsupported? boolean # goes on without what has [no equal here](importing.md)
 ---@field layout? string|table # as for `blimp.convolver`
 ---@field precision? "single"|"double" # as for `blimp.convolver`
+---@field latency? integer|string # as for `blimp.convolver`
+---@field trim? boolean # [trims](configurations.md#editing-a-response) a response
 ---@field direction? Source # as for `blimp.convolver`
 ---@field measurement? integer # as for `blimp.convolver`
----@field phase? "minimum"|"linear" # as for `blimp.eq`
+---@field phase? "minimum"|"linear" # as for `blimp.eq`; `"minimum"` converts a response
 ---@field smoothing? number # as for `blimp.eq`
 ---@field invert? boolean # as for `blimp.eq`
----@field normalize? boolean|number|"peak" # as for `blimp.eq`
+---@field normalize? boolean|number|string # as for `blimp.eq`; for a response, true or a `by` of `Buffer:normalize`
 ---@field max_boost? number # as for `blimp.eq`
 ---@field taps? integer # as for `blimp.eq`
 ---@field analog? boolean # as for `blimp.eq`

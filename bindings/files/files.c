@@ -7,6 +7,7 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "graph/meanings.h"
+#include "io/latency_note.h"
 #include "io/output.h"
 #include "io/raw_samples.h"
 #include "io/reader_meaning.h"
@@ -89,16 +90,21 @@ int bind_write(lua_State *L) {
   const char *path = check_text(L, 1, "path");
   check_buffer(L, 2, "buffer");
   int format = BLIMP_DEFAULT_FORMAT, output_is = 0;
+  size_t latency = SIZE_MAX;
   read_options(L, 3, NULL,
                (option[]){{"format", .choice = &format, .choices = blimp_format_names},
                           {"output_is", .value = &output_is},
+                          {"latency", .count = &latency, .high = BLIMP_MAX_SAMPLES},
                           {0}});
   blimp_meaning meaning = check_meaning(L, output_is, "output_is");
   blimp_buffer view = *check_buffer(L, 2, "buffer"); /* a finaliser may have closed it */
   if (meaning) view.meaning = meaning;
   uint64_t clipped = 0;
-  check_engine(L, blimp_check_meaning(meaning, view.channels) &&
-                      blimp_write(path, &view, (blimp_sample_format)format, &clipped));
+  check_engine(L, blimp_check_meaning(meaning, view.channels));
+  blimp_sample_format samples = (blimp_sample_format)format;
+  check_engine(L, latency == SIZE_MAX
+                      ? blimp_write(path, &view, samples, &clipped)
+                      : blimp_write_with_latency(path, &view, samples, latency, &clipped));
   lua_pushinteger(L, (lua_Integer)clipped);
   return 1;
 }

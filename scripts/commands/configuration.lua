@@ -43,6 +43,12 @@ local LOAD_FLAGS = {
     value = "NAME",
     help = "of a response: mono, channels, true_stereo, or INxOUT as 1x4",
   },
+  {
+    "latency",
+    value = "SAMPLES",
+    help = "that a response holds; or peak; or file, for what export recorded",
+  },
+  {"trim", help = "drop what is before a response's onset, and its tail below -80 dB"},
   {"precision", value = "NAME", choices = {"single", "double"}, help = "of convolution"},
   {
     "ir-format",
@@ -73,12 +79,17 @@ local LOAD_FLAGS = {
   {"fuma", help = "or it is Furse-Malham ambisonics, though no .amb file"},
   {"array", value = "NAME", help = "or it is from an array: em32, em64, zm1 or a file"},
   core.ranged("level", {"lfe-db", value = "DB", help = "a gain for those speakers' LFE"}),
-  {"normalize", help = "bring a curve to 0 dB at 1 kHz"},
+  {"normalize", help = "bring a curve to 0 dB at 1 kHz, or a response to unit energy"},
   {"invert", help = "apply the opposite of a curve"},
   core.ranged("smoothing", {"smoothing", value = "OCTAVES", help = "smooth a curve, as 1/6"}),
   core.ranged("curve_boost", {"max-boost", value = "DB", help = "limit a curve"}),
   {"column", value = "NAME", help = "of a curve's file that holds the level"},
-  {"phase", value = "NAME", choices = {"minimum", "linear"}, help = "of an equaliser"},
+  {
+    "phase",
+    value = "NAME",
+    choices = {"minimum", "linear"},
+    help = "of an equaliser, or minimum for a response",
+  },
   {"analog", help = "band-limited designs in place of a preset's biquads"},
   {
     "shelves",
@@ -121,6 +132,7 @@ function configuration.options(flags, rate, channels, path)
     local name = flag[1]:gsub("-", "_")
     options[name] = flags[name]
   end
+  options.latency = tonumber(flags.latency) or flags.latency
   options.azimuth, options.elevation, options.fuma = nil, nil, nil
   options.ambisonics = ambisonics or nil
   if (flags.speakers or "auto") == "auto" then
@@ -150,7 +162,10 @@ function configuration.responses(path, flags)
   local is_sound, sound = errors.try(core.open_sound, path)
   if is_sound then
     local _ <close> = sound
-    local ir = core.response(sound, path)
+    local ir, edits = core.response(sound, path), require "blimp.config.response_edits"
+    if edits.are_wanted(flags) then
+      ir = edits.apply(ir, {phase = flags.phase, trim = flags.trim, normalize = flags.normalize})
+    end
     return ir:resample(flags.rate or ir:rate())
   end
   return core.all_responses((configuration.load(path, flags, flags.rate)))

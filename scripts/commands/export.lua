@@ -59,9 +59,8 @@ function export.run(operands, flags)
   processor = configuration.state_input(processor, flags)
   local response, layout = responses_of(processor, flags.frames)
   local meaning = configuration.meaning_of_response(processor, response, flags)
-  configuration.warn_of_clipped(
-    blimp.write(operands[2], response, {format = flags.format, output_is = meaning})
-  )
+  local written = {format = flags.format, output_is = meaning, latency = processor:latency()}
+  configuration.warn_of_clipped(blimp.write(operands[2], response, written))
   arguments.tell(
     "wrote %d frames at %.10g Hz; layout %s, latency %d samples",
     response:frames(),

@@ -14,6 +14,7 @@ local SECTIONS = {
   "filters",
   "shaper",
   "motion",
+  "editing",
   "rest",
   "live",
   "controls",

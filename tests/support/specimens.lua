@@ -58,7 +58,7 @@ add("buffer", function() return {data = {{1, 2}, {3, 4}}} end)
 add("join", function() return {noise(9), noise(5, 2)} end)
 add("from_spectrum", function() return {bins = {1, {0, 1}, 2}, frames = 5} end)
 add("read", function() return sound_file(), {} end)
-add("write", function() return "out.flac", noise(10), {format = "pcm16"} end)
+add("write", function() return "out.flac", noise(10), {format = "pcm16", latency = 3} end)
 add("write_sofa", function() return "out.sofa", blimp.sphere {radius = 0.01}, {step = 90} end)
 add("error_code", function() return "wrong" end)
 add("mkdir", function() return "folder" end)
@@ -184,6 +184,7 @@ add(
     }
   end
 )
+add("convolver", function() return {ir = noise(90, 2), latency = 20, wet = 0.5} end)
 add("convolver", function() return {ir = sofa_file(), direction = {azimuth = 80}} end)
 add("interpolator", function() return {shape = "kaiser", width = 6, beta = 5} end)
 for engine in ("fft direct multirate"):gmatch("%S+") do

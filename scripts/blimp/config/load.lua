@@ -1,6 +1,7 @@
 -- blimp.load: any configuration, told by its content.
 local blimp = require "blimp"
 local core = require "blimp.core"
+local edits = require "blimp.config.response_edits"
 local errors = require "blimp.support.errors"
 local options = require "blimp.support.options"
 local paths = require "blimp.support.paths"
@@ -26,6 +27,8 @@ local SOUND_MARKS = {
 local RULES = {
   {"layout", type = "string or table"},
   {"precision", choices = {"single", "double"}},
+  {"latency"},
+  {"trim", type = "boolean"},
   {"ir_format", choices = core.FORMATS},
   core.ranged("rate", {"ir_rate"}),
   {"direction", type = "table"},
@@ -44,13 +47,14 @@ local RULES = {
 -- The options that each kind of file takes, beside `rate`, `channels`, `speakers` and `set`.
 local EQ_OPTIONS = "analog column invert max_boost normalize phase shelves smoothing taps"
 local PRESET_OPTIONS = "apo_device ir_rate skip_unsupported speakers"
+local RESPONSE_OPTIONS = "precision latency normalize phase trim"
 local TAKES = {
-  ["impulse response"] = "layout precision",
-  ["SOFA file"] = "layout precision direction measurement",
+  ["impulse response"] = "layout " .. RESPONSE_OPTIONS,
+  ["SOFA file"] = "layout direction measurement " .. RESPONSE_OPTIONS,
   HRTF = "hrtf ambisonics array lfe_db direction",
-  ["list of coefficients"] = "precision ir_format ir_rate",
+  ["list of coefficients"] = "ir_format ir_rate " .. RESPONSE_OPTIONS,
   ["jconvolver configuration"] = "precision",
-  ["impulse response in text"] = "layout precision ir_rate",
+  ["impulse response in text"] = "layout ir_rate " .. RESPONSE_OPTIONS,
   ["CamillaDSP configuration"] = "precision skip_unsupported",
   ["BruteFIR configuration"] = "precision skip_unsupported",
   ["Lua configuration"] = "time_limit",
@@ -92,12 +96,16 @@ end
 ---@return Processor
 local function convolver(path, ir, own_rate, settings)
   if settings.rate == "own" then blimp.rate = own_rate end
+  local latency = settings.latency
+  if edits.are_wanted(settings) then
+    errors.blame(path, nil, function() ir, latency = edits.apply(ir, settings) end)
+  end
   return fan_out(
     errors.blame(
       path,
       nil,
       blimp.convolver,
-      {ir = ir, layout = settings.layout, precision = settings.precision}
+      {ir = ir, layout = settings.layout, precision = settings.precision, latency = latency}
     ),
     settings.channels
   )
@@ -124,13 +132,24 @@ end
 
 READERS["SOFA file"] = function(file, settings)
   if settings.rate == "own" then blimp.rate = core.sofa_rate(file.path) end
-  return blimp.convolver {
+  local is_edited = edits.are_wanted(settings)
+  local chosen = blimp.convolver {
     ir = file.name,
     layout = settings.layout,
-    precision = settings.precision,
+    precision = is_edited and "double" or settings.precision,
     direction = settings.direction,
     measurement = settings.measurement,
+    latency = settings.latency,
   }
+  if not is_edited then return chosen end
+  return convolver(file.path, core.all_responses(chosen), chosen:rate(), {
+    layout = {inputs = chosen:inputs(), outputs = chosen:outputs()},
+    precision = settings.precision,
+    latency = (settings.latency or not settings.phase) and chosen:latency() or nil,
+    normalize = settings.normalize,
+    phase = settings.phase,
+    trim = settings.trim,
+  })
 end
 
 READERS.HRTF = function(file, settings)

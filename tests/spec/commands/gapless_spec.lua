@@ -67,7 +67,8 @@ describe("a gapless album", function()
     save_album("in/")
     run("blimp export linear.lua fir.wav") -- whose delay is no latency
     for _, config in ipairs {"bass.txt", "linear.lua", "fir.wav", "limit.lua"} do
-      local said = run(("blimp apply %s in --out out --gapless"):format(config)).err
+      local stated = config == "fir.wav" and " --latency 0" or ""
+      local said = run(("blimp apply %s in --out out --gapless"):format(config .. stated)).err
       assert.are.equal("blimp: wrote 5 of 5 file(s) to out\n", said)
       check.below(check.difference(as_one(config), joined("out/")), -110, config)
     end
