@@ -8,6 +8,8 @@ local jack = {}
 local WRAPPER = files.shell("realpath tests/support/with_jack.sh").out:gsub("\n", "")
 
 -- In the commands, `await_port NAME` waits for a port, and `record SECONDS PORT...` makes rec.wav.
+-- Steps that take as long as the machine does go between `begin`, which records blimp's first
+-- output, and `finish`; `hear SECONDS` waits until that much more is recorded, at 48 kHz.
 -- JACK's tools can hang as they close, if another client comes or goes just then: hence `timeout`.
 local HELPERS = [[
 await_port() {
@@ -18,15 +20,32 @@ record() {
   await_port "${@: -1}"
   timeout -s KILL $(($1 + 15)) jack_rec -f rec.wav -b 32 -B 1000000 -d "$@" >/dev/null || true
 }
+await() {
+  for _ in $(seq 1000); do eval "$1" && return; sleep 0.02; done
+  echo "never: $1" >&2; exit 99
+}
+recorded() { stat -c %s rec.wav 2>/dev/null || echo 0; }
+begin() {
+  await_port blimp:out_0
+  timeout -k 3 50 jack_rec -f rec.wav -b 32 -B 1000000 -d 50 blimp:out_0 >rec.log 2>&1 &
+  recorder=$!
+  await '[ "$(recorded)" -gt 1000 ]'
+}
+hear() {
+  local goal=$(($(recorded) + 192 * $(LC_ALL=C printf %.0f "$1e3")))
+  sleep "$1"
+  await '[ "$(recorded)" -ge $goal ]'
+}
+finish() { hear 0.3; hear 0.1; kill $recorder; wait $recorder || true; }
 ]]
 
--- Commands that signal the server cause its stalls themselves, so those are not reported.
+-- Commands that signal the server or stop a client cause stalls themselves, which are not reported.
 function jack.shell(folder, commands, rate, period)
   files.write(folder .. "commands.sh", HELPERS .. commands)
   return files.shell(
     ("cd %s; %s JACK_RATE=%d JACK_PERIOD=%d %s timeout 60 bash commands.sh"):format(
       folder,
-      commands:find("JACK_PID") and "BLIMP_STALLS=" or "",
+      (commands:find("JACK_PID") or commands:find("kill %-STOP")) and "BLIMP_STALLS=" or "",
       rate or 48000,
       period or 256,
       files.quote(WRAPPER)
@@ -34,10 +53,18 @@ function jack.shell(folder, commands, rate, period)
   )
 end
 
--- Runs a script, which must succeed, and returns a recording of its first two outputs.
+local RECORDED = [[local function recorded(stream, control)
+  repeat
+    local file <close> = io.open("rec.wav")
+  until file and file:seek("end") > 1000 or not stream:wait(0.01, control)
+  return stream
+end ]]
+
+-- Runs a script, which must succeed, and returns a recording of its first two outputs. In the
+-- script, `recorded(stream [, control])` lets the stream play until the recording has begun.
 function jack.record(script, seconds, rate)
   local folder = files.folder()
-  files.write(folder .. "s.lua", script)
+  files.write(folder .. "s.lua", RECORDED .. script)
   local result = jack.shell(
     folder,
     ("blimp s.lua & record %d blimp:out_0 blimp:out_1; wait $!"):format(seconds),

@@ -47,7 +47,7 @@ report_stalls() {
   awk '/^ending/ { ending = 1 }
     /ClientKill/ { died = waited = 1 }
     /Process XRun/ && !ending { xruns += !waited; waited = 0 }
-    /LockedTimedWait error/ { time_outs++ }
+    /ProcessSync: SuspendRefNum error/ { time_outs++ }
     END {
       if (died) time_outs = 0
       if (xruns + time_outs) printf "JACK counted %d xrun(s) and %d time-out(s)\n", xruns, time_outs

@@ -11,7 +11,7 @@ local function through(configuration, commands, others)
   local result = jack.shell(
     folder,
     [[blimp play system.lua device --input-channels 2 --block 2048 2>playing </dev/null &
-    trap "kill $!" EXIT
+    trap "kill $!; wait $!" EXIT
     until grep -qs playing playing; do sleep 0.01; done
     measure() { blimp measure --device blimp --sweep 1 --seconds 0.5 "$@"; }
     ]] .. commands,
@@ -63,8 +63,9 @@ describe("blimp measure", function()
       "return blimp.matrix {rows = {{10, 0}, {0, 0}}}",
       [[measure ir.wav --db -10; measure ir.wav --inputs 2; measure ir.wav --channels 3
       measure nowhere/ir.wav
-      while sleep 0.4; do kill -STOP $JACK_PID; sleep 0.15; kill -CONT $JACK_PID; done &
-      measure ir.wav --db -30 --sweep 0.3 --seconds 0.1; kill $!]],
+      system=$! # stopping the server itself would drop a client that is just connecting
+      while sleep 0.4; do kill -STOP $system; sleep 0.15; kill -CONT $system; done &
+      measure ir.wav --db -30 --sweep 0.3 --seconds 0.1; kill $!; wait $!; kill -CONT $system]],
       {["ir.wav"] = "the old one"}
     )
     check.holds(result.err, "input 1 clipped", "input 2 is silent", "no output 3", "xruns spoilt 3")
@@ -121,11 +122,11 @@ describe("a recording", function()
 
   it("works on PipeWire, with or without playing", function()
     local folder = files.folder()
-    blimp.write(folder .. "tone.wav", check.sine(1000, 96000, 0.5))
+    blimp.write(folder .. "tone.wav", check.sine(1000, 480000, 0.5))
     local result = pipewire.shell(
       folder,
       [[blimp record both.wav --play tone.wav --seconds 0.5 --input-device "monitor of speakers"
-      pw-play tone.wav & sleep 0.3
+      pw-play tone.wav & await 'pw-link -l | grep -q pw-play'
       blimp record alone.wav --seconds 0.5 --device "monitor of speakers"]]
     )
     assert.are.equal(0, result.status, result.err)

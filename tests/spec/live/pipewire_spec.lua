@@ -22,18 +22,13 @@ local function error_of(folder, wanted)
 end
 
 -- PipeWire does not wait for a late client, so a busy machine can lose a cycle of anyone's. Hence
--- the retries, and the low rates at which a short quantum still lasts some milliseconds.
+-- the low rates, at which a short quantum still lasts some milliseconds.
 local function plays_whole(commands, channels, quantum, rate)
   local environment = ("QUANTUM=%d PIPEWIRE_RATE=%d"):format(quantum or 1024, rate or 48000)
-  local result, worst
-  for _ = 1, 6 do
-    local folder, wanted = folder_with_noise(channels, nil, rate)
-    result = pipewire.shell(folder, "set -e\n" .. commands, environment)
-    assert.are.equal(0, result.status, result.err)
-    worst = error_of(folder, wanted)
-    if worst < -120 then break end
-  end
-  check.below(worst, -120, result.err)
+  local folder, wanted = folder_with_noise(channels, nil, rate)
+  local result = pipewire.shell(folder, "set -e\n" .. commands, environment)
+  assert.are.equal(0, result.status, result.err)
+  check.below(error_of(folder, wanted), -120, result.err)
   return result
 end
 

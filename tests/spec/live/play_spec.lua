@@ -12,14 +12,15 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      blimp play c.lua in.wav --loop --seconds 4.5 & record 3 blimp:out_0 &
-      until [ -e rec.wav ]; do sleep 0.01; done
-      sleep 0.4; echo 'return blimp.gain {gain = 0.4}' > c.lua
-      sleep 0.5; echo 'return blimp.gain {gian = 1}' > c.lua
-      sleep 0.4; mv c.lua c.lua~; sleep 0.1
-      echo 'return blimp.eq {file = "eq.txt"}' > new; mv new c.lua
-      sleep 0.5; echo 'Preamp: -20 dB' > eq.txt
-      wait]]
+      blimp play c.lua in.wav --loop 2>err &
+      trap "kill $!; wait; cat err >&2" EXIT
+      reloads() { await "[ \$(grep -c reloaded err) -ge $1 ]"; }
+      begin; hear 0.3; echo 'return blimp.gain {gain = 0.4}' > c.lua
+      reloads 1; hear 0.3; echo 'return blimp.gain {gian = 1}' > c.lua
+      await 'grep -q "plays on" err'; hear 0.2
+      echo 'return blimp.eq {file = "eq.txt"}' > new; mv c.lua c.lua~; sleep 0.1; mv new c.lua
+      reloads 2; hear 0.3; echo 'Preamp: -20 dB' > eq.txt
+      reloads 3; finish]]
     )
     assert.are.same({0.1, 0.2, 0.5, 0.05}, plateaus(folder .. "rec.wav"))
     check.holds(
@@ -37,27 +38,20 @@ describe("blimp play", function()
     local result = jack.shell(
       folder,
       [[
-      record 2 blimp:out_0 &
-      { until [ -e rec.wav ]; do sleep 0.01; done
-        for key in 2 b ' ' ' ' 1 '' q; do sleep 0.33; printf "$key"; done; } |
+      { begin; for key in 2 b ' ' ' ' 1; do hear 0.33; printf "$key"; done; finish; printf q; } |
         blimp play a.lua b.txt in.wav --loop]]
     )
     assert.are.equal(0, result.status, result.err)
     assert.are.same({0.1, 0.05, 0.5, 0, 0.5, 0.1}, plateaus(folder .. "rec.wav"))
   end)
 
-  local function pressing(keys, operands, configurations, seconds)
+  local function pressing(keys, operands, configurations)
     local folder = folder_with(configurations)
     local result = jack.shell(
       folder,
-      ([[{ until grep -qs playing err; do sleep 0.01; done; record %d blimp:out_0; } &
-      { until [ -e rec.wav ]; do sleep 0.01; done
-        for key in %s; do sleep 0.3; printf -- "$key"; done; sleep 1; printf q; } |
-        blimp play %s --loop 2>err; status=$?; wait; cat err >&2; exit $status]]):format(
-        seconds or 1,
-        keys,
-        operands
-      )
+      ([[{ await 'grep -qs playing err'; begin
+        for key in %s; do hear 0.3; printf -- "$key"; done; hear 0.2; finish; printf q; } |
+        blimp play %s --loop 2>err; status=$?; cat err >&2; exit $status]]):format(keys, operands)
     )
     assert.are.equal(0, result.status, result.err)
     return plateaus(folder .. "rec.wav"), result.err, blimp.read(folder .. "rec.wav")
@@ -68,7 +62,7 @@ describe("blimp play", function()
       pressing([['\e[C\e[C' '\e[B\eOC' '\e[A\e[D' -------------------- '']], "c.lua in.wav", {
         ["c.lua"] = [[local a = blimp.control {name = "a", value = 0.2, min = 0, max = 5}
         return blimp.gain {gain = a * blimp.control {name = "b", value = 1, choices = {1, 2}}}]],
-      }, 2)
+      })
     assert.are.same({0.1, 0.2, 0.4, 0.3, 0.03}, {table.unpack(levels, 1, 5)})
     check.holds(said, "--set a=0.3 --set b=2")
     levels, said = pressing("l", "c.lua in.wav", {["c.lua"] = "return blimp.gain {db = 20}"})
@@ -82,7 +76,7 @@ describe("blimp play", function()
       local points = {{0, 0.1}, {4, 0.1}, {4, 0.2}, {9, 0.2}, {9, 0.3}}
       blimp.write(path, blimp.envelope {points = points, rate = rate}:process(14 * rate))
       local levels, _, heard =
-        pressing(". . ,, ''", "c.lua " .. path, {["c.lua"] = "return blimp.gain {}"}, 2)
+        pressing(". . ,, ''", "c.lua " .. path, {["c.lua"] = "return blimp.gain {}"})
       assert.are.same({0.1, 0.2, 0.3, 0.1}, {table.unpack(levels, 1, 4)})
       check.below(check.clicks(heard:slice(4800)), -70)
     end
@@ -112,8 +106,9 @@ describe("blimp play", function()
     local folder = folder_with {["c.lua"] = code:format(-20, 0), next = code:format(6, -20)}
     jack.shell(
       folder,
-      [[blimp play c.lua in.wav --loop --seconds 2 & record 1 blimp:out_0 &
-      until [ -e rec.wav ]; do sleep 0.01; done; sleep 0.3; mv next c.lua; wait]]
+      [[blimp play c.lua in.wav --loop 2>err &
+      trap "kill $!; wait" EXIT
+      begin; hear 0.3; mv next c.lua; await 'grep -q reloaded err'; finish]]
     )
     assert.are.same({0.05, 0.1}, plateaus(folder .. "rec.wav"))
     check.near(0.5 * 10 ^ -0.7, blimp.read(folder .. "rec.wav"):peak(), 1e-6)
@@ -203,7 +198,8 @@ describe("blimp play", function()
         esac
         await 'over[0-9]'
         cmp before after || exit 1
-        tmux -S tmux send-keys clear Enter; sleep 0.1
+        tmux -S tmux send-keys clear Enter
+        while screen | grep -q 'over[0-9]'; do sleep 0.02; done
       done]]
     )
     assert.are.equal(0, result.status, result.out .. result.err)

@@ -11,17 +11,12 @@ local START = [[
 start() {
   blimp play "$@" in.wav --loop --osc 0 --web 0 2>err &
   player=$!
-  trap 'kill $player; cat err >&2' EXIT
+  trap 'kill $player; wait $player; cat err >&2' EXIT
   for _ in $(seq 1000); do grep -q http err && break; sleep 0.01; done
   osc=$(sed -n 's/.*UDP port \([0-9]*\) of 127.0.0.1/\1/p' err) page=$(grep -o 'http.*' err)
   site=${page%/*} token=${page##*=}
 }
 ask() { curl -q --noproxy '*' -s -o /dev/null -m 5 -w '%{http_code} ' "$@"; }
-begin() {
-  record "$1" blimp:out_0 &
-  recorder=$!
-  until [ -e rec.wav ]; do sleep 0.01; done
-}
 ]]
 
 local function run(commands, others)
@@ -47,20 +42,20 @@ end
 describe("OSC", function()
   it("sets controls and the volume, by any kind of number and in bundles", function()
     local _, folder = run(
-      [[start c.lua; begin 2
-      send() { sleep 0.3; oscsend 127.0.0.1 $osc "$@"; }
+      [[start c.lua; begin
+      send() { hear 0.3; oscsend 127.0.0.1 $osc "$@"; }
       send /blimp/gain f 0.8; send /blimp/volume i -20; send /blimp/gain d 7
-      sleep 0.3; cat bundle >/dev/udp/127.0.0.1/$osc; wait $recorder]],
+      hear 0.3; cat bundle >/dev/udp/127.0.0.1/$osc; finish]],
       {bundle = bundle(bundle(message("/blimp/gain", "h", string.pack(">i8", 0))))}
     )
     assert.are.same({0.1, 0.4, 0.04, 0.05, 0}, jack.plateaus(folder .. "rec.wav"))
   end)
 
   it("follows a stream of messages with no step and no hole", function()
-    local _, folder = run([[start c.lua; begin 2; sleep 0.2
+    local _, folder = run([[start c.lua; begin; hear 0.2
       for step in $(seq 21 100); do
         oscsend 127.0.0.1 $osc /blimp/gain f ${step}e-2; sleep 0.005
-      done; wait $recorder]])
+      done; finish]])
     local heard = blimp.read(folder .. "rec.wav"):slice(4800)
     local samples = heard:totable()
     for n = 2, #samples do
@@ -75,12 +70,12 @@ end)
 describe("a head tracker", function()
   it("turns the head by angles or a quaternion, from where it was centred", function()
     local _, folder = run(
-      [[start turns.lua; begin 3
-      send() { sleep 0.3; oscsend 127.0.0.1 $osc "$@"; }
+      [[start turns.lua; begin
+      send() { hear 0.3; oscsend 127.0.0.1 $osc "$@"; }
       send /blimp/ypr fff 30 0 0; send /blimp/quaternion ffff 0.5 0.5 0.5 0.5
       send /blimp/quaternion ffff 0.9659258 0 -0.258819 0; send /blimp/ypr fff 350 10 -20
       send /blimp/centre; send /blimp/ypr fff 40 0 0; send /blimp/quaternion fff 1 0 0
-      wait $recorder]],
+      finish]],
       {
         ["turns.lua"] = [[local gain = 0.1
         for name, weight in pairs {yaw = 0.002, pitch = 0.02, roll = 0.004} do
@@ -97,11 +92,11 @@ describe("a head tracker", function()
   it("moves a tone from one ear to the other without a click", function()
     local folder = jack.steady_folder {}
     blimp.write(folder .. "in.wav", check.sine(1000, 48000, 0.25))
-    local result = jack.shell(folder, START .. [[start kemar --set yaw=-90; begin 2; sleep 0.4
+    local result = jack.shell(folder, START .. [[start kemar --set yaw=-90; begin; hear 0.4
       for yaw in $(seq -90 4 90); do
         oscsend 127.0.0.1 $osc /blimp/ypr fff $yaw 0 0; sleep 0.005
       done
-      wait $recorder]])
+      finish]])
     assert.are.equal(0, result.status, result.err)
     local heard, ears = blimp.read(folder .. "rec.wav"), require("support.kemar").at(90).ears
     for ear, first in ipairs {4801, heard:frames() - 4799} do
@@ -134,7 +129,7 @@ describe("the sound", function()
       named["packet" .. i] = packet
     end
     local result, folder = run(
-      [[start c.lua; begin 2
+      [[start c.lua; begin
       exec 3<>/dev/tcp/127.0.0.1/${site##*:}; printf 'GET /sta' >&3
       for packet in packet*; do cat $packet >/dev/udp/127.0.0.1/$osc; done
       set="$site/set?name=gain&value=1"
@@ -149,7 +144,7 @@ describe("the sound", function()
       done
       ask -X POST "$set&token=$token&pad=$(printf %030000d 0)" >/dev/null
       head -c 1000000 /dev/zero | ask --data-binary @- "$set&token=$token" >/dev/null
-      ask "$page"; wait $recorder; grep -c " 0100007F:$(printf %04X $osc) " /proc/net/udp]],
+      ask "$page"; hear 0.3; finish; grep -c " 0100007F:$(printf %04X $osc) " /proc/net/udp]],
       named
     )
     assert.are.equal(("403 "):rep(7) .. "404 404 " .. ("400 "):rep(5) .. "200 1\n", result.out)
@@ -165,7 +160,8 @@ describe("blimp play", function()
     local _, folder = run([[
       script -qc 'blimp play c.lua in.wav --loop --osc 0 --seconds 4' /dev/null >err &
       until grep -q UDP err; do sleep 0.01; done; osc=$(grep -o 'port [0-9]*' err | cut -c6-)
-      begin 2; sed 's/gain = b/gain = 100 * b/' c.lua >loud; echo broken >>c.lua; sleep 0.3
+      sed 's/gain = b/gain = 100 * b/' c.lua >loud; record 2 blimp:out_0 &
+      await '[ -e rec.wav ]'; echo broken >>c.lua; sleep 0.3
       oscsend 127.0.0.1 $osc /blimp/gain f 0.4; sleep 0.4; cp loud c.lua; sleep 0.3
       oscsend 127.0.0.1 $osc /blimp/gain f 0.3; wait; grep -q 'gain of +32' err]])
     assert.are.same({0.1, 0.2}, jack.plateaus(folder .. "rec.wav"))
@@ -179,19 +175,21 @@ describe("blimp play", function()
       for process in $player $!; do
         ls -l /proc/$process/fd | sed -n 's/.*socket:.\([0-9]*\).*/ \1 /p' |
           grep -hFf - /proc/net/tcp* /proc/net/udp* | wc -l
-      done; kill $!]])
+      done; kill $!; wait $! || true]])
     assert.are.equal("2\n0\n", result.out)
     check.holds(result.err, "cannot listen on port", "--web takes a port")
   end)
 
   it("keeps a control across a save, unless the file changes it, and over a bad value", function()
-    local result, folder = run([[start c.lua; begin 2; sleep 0.3
-      ask -X POST "$site/set?token=$token&name=gain&value=0.8"; sleep 0.3
+    local result, folder = run([[start c.lua; begin; hear 0.3
+      ask -X POST "$site/set?token=$token&name=gain&value=0.8"; hear 0.3
       sed -i 's/return \(.*\)/local g = \1; assert(g:peak_gain() > -30, "too quiet")\
-        return blimp.chain {g, blimp.gain {gain = 0.5}}/' c.lua; sleep 0.4
-      ask -X POST "$site/set?token=$token&name=gain&value=0.01"; sleep 0.2
-      curl -q --noproxy '*' -s "$site/state?token=$token"
-      sed -i 's/0\.2/0.6/' c.lua; wait $recorder]])
+        return blimp.chain {g, blimp.gain {gain = 0.5}}/' c.lua
+      await 'grep -q reloaded err'; hear 0.3
+      ask -X POST "$site/set?token=$token&name=gain&value=0.01"
+      state() { curl -q --noproxy '*' -s "$site/state?token=$token"; }
+      await 'state | grep -q "too quiet"'; hear 0.1; state
+      sed -i 's/0\.2/0.6/' c.lua; await '[ $(grep -c reloaded err) -ge 2 ]'; finish]])
     assert.are.same({0.1, 0.4, 0.2, 0.15}, jack.plateaus(folder .. "rec.wav"))
     check.holds(result.out, '"flags":"--set gain=0.8"', "too quiet")
   end)

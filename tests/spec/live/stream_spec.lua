@@ -43,14 +43,14 @@ describe("a stream", function()
 
   it("processes the device's input as the offline render does", function()
     local result, folder = run(
-      (
-        "blimp.stream {chain = %s, input = 'device', input_device = "
-        .. "'blimp'}:start():wait(3)"
-      ):format(CHAIN),
+      ([[local stream = blimp.stream(arg[1] == "noise" and {chain = blimp.noise {gain = 0.5}}
+        or {chain = %s, input = "device", input_device = "blimp"}):start()
+      while not io.open(arg[1] .. ".done") do stream:wait(0.02) end]]):format(CHAIN),
       [[
-      blimp -e 'blimp.stream {chain = blimp.noise {gain = 0.5}}:start():wait(4)' &
-      await_port blimp:out_1; blimp s.lua &
-      record 2 blimp:out_0 blimp-01:out_0 blimp-01:out_1; wait]]
+      blimp s.lua noise &
+      await_port blimp:out_1; blimp s.lua chain &
+      record 2 blimp:out_0 blimp-01:out_0 blimp-01:out_1
+      touch chain.done; wait $!; touch noise.done; wait]]
     )
     assert.are.same({0, ""}, {result.status, result.err})
     local heard = blimp.read(folder .. "rec.wav")
@@ -76,7 +76,8 @@ describe("a stream", function()
       local chains = {blimp.gain {}, blimp.convolver {ir = late}, blimp.delay {samples = 24},
         blimp.eq {points = {{10, 0}, {5000, -12}}, phase = "linear"}, blimp.delay {seconds = 0.4}}
       local stream = blimp.stream {chain = chains[1], input = %s:process(480), loop = true}:start()
-      for i = 1, 22 do stream:swap(chains[i %% 5 + 1]):wait(0.15) end]]):format(TONE),
+      recorded(stream)
+      for i = 1, 15 do stream:swap(chains[i %% 5 + 1]):wait(0.15) end]]):format(TONE),
       2
     )
     check.below(check.clicks(heard:channel(1)) - check.db(0.5), -80)
@@ -108,7 +109,8 @@ describe("a stream", function()
         ([[
         local function make() return %s end
         local stream = blimp.stream {chain = make(), input = %s}:start()
-        for _ = 1, 12 do stream:swap(make()):wait(0.2) end]]):format(case[1], case[2]),
+        recorded(stream)
+        for _ = 1, 11 do stream:swap(make()):wait(0.2) end]]):format(case[1], case[2]),
         2
       ):slice(38401, 96000)
       local chain, input = load(("return %s, %s"):format(case[1], case[2]))()
@@ -122,9 +124,9 @@ describe("a stream", function()
     local heard = jack.record(
       ([[
       local stream = blimp.stream {chain = %s}:start()
-      stream:wait(0.5)
+      recorded(stream):wait(0.5)
       stream:swap(blimp.noise {gain = 0.5}, 30):wait(0.2)
-      stream:swap(blimp.noise {gain = 0}):wait(1.8)]]):format(TONE),
+      stream:swap(blimp.noise {gain = 0}):wait(1.5)]]):format(TONE),
       2
     )
     check.near(0.5, heard:slice(1, 14400):peak(), 0.01)
@@ -145,8 +147,10 @@ describe("a stream", function()
       ([[
       local head = blimp.sphere {mics = "head", source = {distance = 1}}
       local stream = blimp.stream {chain = blimp.chain {%s, head, blimp.gain {gain = 10}}}:start()
-      stream:wait(3.3, function(time) head:set {source = {azimuth = 360 * time,
-        distance = 1 + 0.3 * math.sin(time)}} end)]]):format(TONE),
+      local function orbit(time)
+        head:set {source = {azimuth = 360 * time, distance = 1 + 0.3 * math.sin(time)}}
+      end
+      recorded(stream, orbit):wait(2.2, orbit)]]):format(TONE),
       2
     )
     check.below(check.clicks(heard:channel(1)) - check.db(heard:peak()), -80)
@@ -159,7 +163,7 @@ describe("a stream", function()
       local level = blimp.gain {}
       local stream = blimp.stream {chain = level, input = blimp.buffer {data = {0.5}},
         loop = true}:start():pause()
-      stream:wait(1.2)
+      recorded(stream):wait(0.4)
       stream:resume():wait(0.2)
       level:set {gain = 6}
       stream:wait(0.2)
@@ -181,9 +185,9 @@ describe("a stream", function()
       local stages = {%s}
       for i = 2, 17 do stages[i] = blimp.gain {db = 400} end
       local stream = blimp.stream {chain = blimp.chain(stages)}:start()
-      stream:wait(1.1)
+      recorded(stream):wait(0.5)
       assert(stream:stats().muted)
-      stream:swap(stages[1]):wait(1)
+      stream:swap(stages[1]):wait(1.6)
       assert(not stream:stats().muted)]]):format(TONE),
       2
     )
