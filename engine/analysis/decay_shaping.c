@@ -92,7 +92,7 @@ static void measure_bands(const shaper *self, size_t spectrum) {
 
 /* Sets how many decibels a band has fallen for good by each spectrum, and returns its loudest. */
 static size_t find_fall(const double *energies, size_t count, double *fallen) {
-  size_t loudest = count - 1;
+  size_t loudest = 0;
   double most = 1e-300;
   for (size_t i = count; i-- > 0;) {
     size_t end = blimp_min(i + SMOOTHED_SPECTRA, count);

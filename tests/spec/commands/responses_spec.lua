@@ -93,6 +93,7 @@ describe("a convolver's latency", function()
         blimp.convolver {ir = halves[1], latency = "file", rate = rate},
         blimp.convolver {ir = halves[2], latency = "file", rate = rate},
       }
+      assert.are.equal(rate, sum:rate())
       for _, db in ipairs(check.measured(sum, check.log_points(100, 19000, 15)).db) do
         check.near(0, db, 0.01)
       end
