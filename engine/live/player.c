@@ -68,10 +68,13 @@ static size_t gather_input(blimp_player *self, const float *const *device, size_
 
 /* The output's fade hides an abrupt start, but a delay that is swapped in would play it again. So
  * the input fades in as well, unless the first chain rings for long enough to show that. */
-static void fade_input(blimp_player *self, bool closing, size_t frames) {
-  for (size_t n = 0; n < frames && (closing || self->input_opened < self->fade_frames); n++) {
-    self->input_opened =
-        closing ? self->input_opened - (self->input_opened > 0) : self->input_opened + 1;
+static void fade_input(blimp_player *self, bool leaving, size_t frames) {
+  for (size_t n = 0; n < frames && (leaving || self->input_opened < self->fade_frames); n++) {
+    /* A fade that turned back half-way would have a corner, so the fade in ends first. */
+    bool at_an_end = self->input_opened == 0 || self->input_opened == self->fade_frames;
+    if (at_an_end || !leaving) self->input_closing = leaving;
+    self->input_opened = self->input_closing ? self->input_opened - (self->input_opened > 0)
+                                             : self->input_opened + 1;
     double gain = blimp_smooth_step((double)self->input_opened / (double)self->fade_frames);
     for (size_t c = 0; c < self->inputs; c++) self->in[c][n] *= gain;
   }

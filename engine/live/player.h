@@ -34,6 +34,7 @@ typedef struct {
   double **in, **out;
   size_t opened, fade_frames; /* how far the output has faded in, of how far it can */
   size_t input_opened;        /* the same of the input, at the start and about a seek */
+  bool input_closing;
   size_t rung, mute_left;
 } blimp_player;
 
