@@ -48,8 +48,8 @@ blimp_buffer *check_response(lua_State *L, int index, const char *what) {
     object *reader = push_reader(L, index, what);
     uint64_t frames = blimp_reader_info(reader->resource)->frames;
     if (frames != BLIMP_UNKNOWN_LENGTH && frames > BLIMP_MAX_TAPS)
-      raise_error(L, "%s passes a response's limit of %d taps", blimp_reader_name(reader->resource),
-                  BLIMP_MAX_TAPS);
+      raise_past_limit(L, "%s passes a response's limit of %d taps",
+                       blimp_reader_name(reader->resource), BLIMP_MAX_TAPS);
     buffer = new_object(L, &buffer_type);
     fill_object(L, buffer, blimp_reader_read_all(reader->resource));
     close_reader(reader);

@@ -1,9 +1,11 @@
 /* The engine's guard over a command's outputs, for commands/shell/guard.lua. */
 #include "io/guard.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "bindings.h"
 #include "io/provenance.h"
@@ -25,9 +27,9 @@ static int note_read(lua_State *L) {
   return 0;
 }
 
-/* permit_replacing(path, held) */
+/* permit_replacing(path, held, backed up) */
 static int permit_replacing(lua_State *L) {
-  blimp_guard_permit(check_text(L, 1, "path"), lua_toboolean(L, 2));
+  blimp_guard_permit(check_text(L, 1, "path"), lua_toboolean(L, 2), lua_toboolean(L, 3));
   return 0;
 }
 
@@ -48,11 +50,25 @@ static int set_note(lua_State *L) {
   return 0;
 }
 
-/* The note in a file's mark; nil if it has none that holds. */
+/* The note in a file's mark, or "", and whether the file is as it was then. */
 static int read_note(lua_State *L) {
   blimp_mark mark;
-  lua_pushstring(L, blimp_mark_read(check_text(L, 1, "path"), &mark) ? mark.note : NULL);
-  return 1;
+  bool holds = blimp_mark_read(check_text(L, 1, "path"), &mark);
+  lua_pushstring(L, mark.note);
+  lua_pushboolean(L, holds);
+  return 2;
+}
+
+/* change_note(real path, note), if its mark holds. */
+static int change_note(lua_State *L) {
+  blimp_mark mark;
+  const char *path = check_text(L, 1, "path"), *note = check_text(L, 2, "note");
+  int descriptor = blimp_mark_read(path, &mark) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+  if (descriptor < 0) return 0;
+  snprintf(mark.note, sizeof mark.note, "%s", note);
+  blimp_mark_write(descriptor, path, &mark, true);
+  close(descriptor);
+  return 0;
 }
 
 static int digest(lua_State *L) {
@@ -71,14 +87,9 @@ static int real_path(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg guard_core[] = {{"begin_guard", begin_guard},
-                               {"end_guard", end_guard},
-                               {"note_read", note_read},
-                               {"permit_replacing", permit_replacing},
-                               {"held_name", held_name},
-                               {"check_replacing", check_replacing},
-                               {"set_note", set_note},
-                               {"read_note", read_note},
-                               {"digest", digest},
-                               {"real_path", real_path},
-                               {0}};
+const luaL_Reg guard_core[] = {{"begin_guard", begin_guard}, {"end_guard", end_guard},
+                               {"note_read", note_read},     {"permit_replacing", permit_replacing},
+                               {"held_name", held_name},     {"check_replacing", check_replacing},
+                               {"set_note", set_note},       {"read_note", read_note},
+                               {"digest", digest},           {"change_note", change_note},
+                               {"real_path", real_path},     {0}};

@@ -118,6 +118,15 @@ _Noreturn void raise_error(lua_State *L, const char *format, ...) {
   raise_placed(L, BLIMP_BAD_INPUT, message);
 }
 
+_Noreturn void raise_past_limit(lua_State *L, const char *format, ...) {
+  char message[2 * BLIMP_ERROR_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  raise_placed(L, BLIMP_PAST_LIMIT, message);
+}
+
 void check_engine(lua_State *L, bool ok) {
   if (ok) return;
   blimp_failure failure; /* a finaliser may fail while the message is being pushed */

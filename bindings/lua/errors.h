@@ -14,6 +14,9 @@
 _Noreturn void raise_error(lua_State *L, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+_Noreturn void raise_past_limit(lua_State *L, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
 /* Raises the text on top. It stays a string, as scripts expect; the state remembers its code. */
 _Noreturn void raise_as(lua_State *L, blimp_error_kind code);
 

@@ -67,7 +67,8 @@ double complex check_complex(lua_State *L, int index, const char *what) {
 size_t check_list(lua_State *L, int index, const char *what, size_t least, size_t most) {
   if (!lua_istable(L, index)) refuse_value(L, index, what, "a list");
   size_t length = lua_rawlen(L, index), items = 0;
-  if (length > most) raise_error(L, "'%s' has %zu items, but the limit is %zu", what, length, most);
+  if (length > most)
+    raise_past_limit(L, "'%s' has %zu items, but the limit is %zu", what, length, most);
   index = lua_absindex(L, index);
   bool beyond = false;
   for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1), items++) {

@@ -188,7 +188,7 @@ static int fit(lua_State *L) {
   if (last < options.first) raise_error(L, "'last' must not be below 'first'");
   double count = floor(blimp_sparse_position(&options, last) + 0.5) + 1;
   if (count > BLIMP_MAX_WEIGHTS)
-    raise_error(L, "%.0f taps pass the limit of %d", count, BLIMP_MAX_WEIGHTS);
+    raise_past_limit(L, "%.0f taps pass the limit of %d", count, BLIMP_MAX_WEIGHTS);
   options.count = (size_t)count;
   double complex *weights = push_scratch(L, options.count, sizeof *weights);
   blimp_residual residual;

@@ -101,7 +101,8 @@ static const blimp_kind kind = {.name = "convolution",
 
 static bool check(const blimp_buffer *responses, const blimp_convolver_options *options) {
   if (responses->frames < 1 || responses->frames > BLIMP_MAX_TAPS)
-    return blimp_fail("a response has 1 to %d taps, not %zu", BLIMP_MAX_TAPS, responses->frames);
+    return blimp_fail_as(responses->frames ? BLIMP_PAST_LIMIT : BLIMP_BAD_INPUT,
+                         "a response has 1 to %d taps, not %zu", BLIMP_MAX_TAPS, responses->frames);
   if (!options->routes && options->inputs * options->outputs != responses->channels)
     return blimp_fail("%zu input(s) and %zu output(s) need %zu responses, but there are %zu",
                       options->inputs, options->outputs, options->inputs * options->outputs,

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -46,11 +47,24 @@ static bool make_room(blimp_bytes *self) {
   return true;
 }
 
+/* A host's signal may restart a read, or go to another thread, so the wait is in slices. */
+static ssize_t receive(blimp_bytes *self) {
+  int ready = poll(&(struct pollfd){.fd = self->descriptor, .events = POLLIN}, 1, 100);
+  errno = ready > 0 ? ENOMEM : EINTR;
+  return ready > 0 && make_room(self)
+             ? read(self->descriptor, self->kept + self->kept_count, PIPE_BYTES)
+             : -1;
+}
+
+bool blimp_bytes_fail(const blimp_bytes *self) {
+  if (self->error == EINTR && !blimp_keep_going()) return false;
+  return blimp_fail_as(self->error == ENOMEM ? BLIMP_OUT_OF_MEMORY : BLIMP_BAD_INPUT, "%s",
+                       strerror(self->error));
+}
+
 static void receive_up_to(blimp_bytes *self, int64_t end) {
   while (self->size == BLIMP_ENDLESS && self->first_kept + (int64_t)self->kept_count < end) {
-    errno = ENOMEM;
-    ssize_t got =
-        make_room(self) ? read(self->descriptor, self->kept + self->kept_count, PIPE_BYTES) : -1;
+    ssize_t got = receive(self);
     if (got < 0 && errno == EINTR && blimp_keep_going()) continue;
     if (got < 0) self->error = errno;
     if (got > 0)

@@ -34,4 +34,7 @@ uint64_t blimp_bytes_number(blimp_bytes *self, int64_t offset, size_t width, boo
 
 void blimp_bytes_forget_before(blimp_bytes *self, int64_t offset);
 
+/* Fails for the reason in `error`. */
+bool blimp_bytes_fail(const blimp_bytes *self);
+
 #endif

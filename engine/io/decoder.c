@@ -17,7 +17,7 @@ void blimp_decoder_close(blimp_decoder *self) {
 static SNDFILE *open_view(blimp_view *view, SF_INFO *info) {
   SNDFILE *file = blimp_view_open(view, info);
   if (file) return file;
-  if (view->bytes->error) return blimp_fail_null("%s", strerror(view->bytes->error));
+  if (view->bytes->error) return blimp_bytes_fail(view->bytes), NULL;
   if (blimp_bytes_match(view->bytes, 4, "ftyp") || blimp_bytes_match(view->bytes, 0, "wvpk") ||
       blimp_bytes_match(view->bytes, 0, "MAC ") || blimp_bytes_match(view->bytes, 28, "\177FLAC") ||
       sf_error(NULL) == SF_ERR_UNSUPPORTED_ENCODING)

@@ -18,7 +18,7 @@ static const char MADE[] = "made", RECORDED[] = "record", ORIGINAL[] = "original
 typedef struct input {
   dev_t device;
   ino_t inode;
-  bool replaceable, held;
+  bool replaceable, held, backed_up;
   struct input *next;
 } input;
 
@@ -71,10 +71,10 @@ bool blimp_guard_note_read(const char *path) {
   return true;
 }
 
-void blimp_guard_permit(const char *path, bool held) {
+void blimp_guard_permit(const char *path, bool held, bool backed_up) {
   struct stat file;
   input *found = find_file(path, STDIN_FILENO, &file) ? find_input(&file) : NULL;
-  if (found) found->replaceable = true, found->held = held;
+  if (found) found->replaceable = true, found->held = held, found->backed_up = backed_up;
 }
 
 /* By a digest, since the target's own name may be as long as a name can be. */
@@ -139,7 +139,8 @@ bool blimp_guard_clear_way(const blimp_output *output, char name[PATH_MAX]) {
         file.st_size == 0 ||
         (ours && (strcmp(old.origin, MADE) == 0 || strcmp(old.origin, mark.origin) == 0));
     if (!blimp_guard_check(output->name)) return false;
-    if (!read && !expendable && !guard.overwrite && !back_up(output->target, &file)) return false;
+    bool is_saved = read ? read->backed_up && !ours : !expendable;
+    if (is_saved && !guard.overwrite && !back_up(output->target, &file)) return false;
     if (read) snprintf(mark.origin, sizeof mark.origin, "%s", ours ? old.origin : ORIGINAL);
     if (read && read->held) blimp_held_name(output->target, name);
   }

@@ -13,9 +13,10 @@ void blimp_guard_end(void);
 /* "-" is standard input. With no guard, or no such file, this does nothing. */
 bool blimp_guard_note_read(const char *path);
 
-/* Lets a file that has been read be replaced by its own result, with no backup. If `held`, that is
- * left whole beside it, under the name that blimp_held_name gives, for the caller to rename. */
-void blimp_guard_permit(const char *path, bool held);
+/* Lets a file that has been read be replaced by its own result. It has no backup, unless
+ * `backed_up` and blimp never wrote it. If `held`, that is left whole beside it, under the name
+ * that blimp_held_name gives, for the caller to rename. */
+void blimp_guard_permit(const char *path, bool held, bool backed_up);
 void blimp_held_name(const char *target, char held[PATH_MAX]);
 
 /* For the marks of the outputs that follow. */

@@ -69,7 +69,6 @@ bool blimp_mark_read(const char *path, blimp_mark *mark) {
       !(realpath(path, real) && find_entry(real, entry) &&
         readlink(entry, text, sizeof text - 1) > 0))
     return false;
-  size_t length = put_stamp(&file, stamp);
-  return strncmp(text, stamp, length) == 0 &&
-         sscanf(text + length, "%15s %95[^\n]", mark->origin, mark->note) > 0;
+  return sscanf(text, "%*s %*s %15s %95[^\n]", mark->origin, mark->note) > 0 &&
+         strncmp(text, stamp, put_stamp(&file, stamp)) == 0;
 }

@@ -19,7 +19,7 @@ typedef struct {
 void blimp_mark_write(int descriptor, const char *target, const blimp_mark *mark,
                       bool by_any_means);
 
-/* False if the file has none, or has changed since. */
+/* False if the file has none, or has changed since; `mark` is then empty, or what it was. */
 bool blimp_mark_read(const char *path, blimp_mark *mark);
 
 /* FNV-1a, going on from `digest`, which begins as BLIMP_DIGEST_START. */

@@ -72,7 +72,7 @@ static bool begin(blimp_reader *self, const char *path, const blimp_sound_info *
   if (!blimp_bytes_open(&self->bytes, path) ||
       !blimp_decoder_open(&self->decoder, &self->bytes, headerless) ||
       !blimp_check_rate(decoder->info.samplerate))
-    return blame(self);
+    return (self->bytes.error && blimp_bytes_fail(&self->bytes)) || blame(self);
   int samples = decoder->info.format & SF_FORMAT_SUBMASK;
   self->wide =
       samples == SF_FORMAT_DOUBLE || samples == SF_FORMAT_PCM_32 || samples == SF_FORMAT_ALAC_32;
@@ -214,7 +214,7 @@ static bool read_chunk(blimp_reader *self, double *const *channels, size_t first
   *got = count > 0 ? (size_t)count : 0;
   blimp_bytes_forget_before(&self->bytes, decoder->view.first + decoder->view.position - LOOK_BACK);
   bool finite = deinterleave(self, channels, first, *got);
-  if (self->bytes.error) return refuse(self, strerror(self->bytes.error));
+  if (self->bytes.error) return blimp_bytes_fail(&self->bytes) || blame(self);
   if (!finite) return refuse_non_finite(self, channels, first, *got);
   if (*got < frames && self->info.frames != BLIMP_UNKNOWN_LENGTH &&
       self->position + *got < self->info.frames)

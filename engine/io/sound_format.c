@@ -57,9 +57,9 @@ int blimp_choose_container(const char *path, bool stream, blimp_sound_info *info
   if (info->dither && info->format <= BLIMP_FLOAT64)
     return refuse(path, "dither is for whole numbers: give a 'format' such as pcm16");
   if (blimp_has_extension(path, ".amb") && !info->b_format)
-    return refuse(path, "the sound is not marked as Furse-Malham B-format, as that of an .amb file "
-                        "is; use .wav, or "
-                        "say that it is \"fuma\" with 'output_is' (--output-is)");
+    return refuse(path,
+                  "the sound is not marked as Furse-Malham B-format, as that of an .amb file "
+                  "is; use .wav. 'output_is' (--output-is) can mark it, but converts nothing");
   if (container == SF_FORMAT_OGG) return SF_FORMAT_OGG | SF_FORMAT_VORBIS;
   if (container == SF_FORMAT_FLAC && info->format != BLIMP_PCM16 && info->format != BLIMP_PCM24)
     return refuse(path, "FLAC's 'format' is pcm16 or pcm24");

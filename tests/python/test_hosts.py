@@ -99,10 +99,13 @@ def test_a_read_only_array_is_not_changed():
 
 def test_masked_values_are_not_played():
     hidden = np.ma.array([1.0, 99.0], mask=[False, True])
-    for use in blimp.gain().process, lambda x: blimp.buffer(data=x):
+    for use in (blimp.gain().process, blimp.gain().response, lambda x: blimp.buffer(data=x),
+                lambda x: blimp.analog(num=[1], den=x), lambda x: blimp.gain(db=x[1])):
         with pytest.raises(blimp.Error, match="masked"):
             use(hidden)
     assert blimp.gain().process(np.ma.array([1.0, 2.0])).tolist() == [1, 2]
+    blimp.write("a.wav", np.ma.masked_invalid(blimp.buffer(frames=9, rate=16000)))
+    assert blimp.read("a.wav").rate() == 16000
 
 
 def test_only_a_step_through_frames_drops_the_rate():
@@ -112,3 +115,18 @@ def test_only_a_step_through_frames_drops_the_rate():
         assert part.rate() == blimp.rate
     for part in stereo[..., ::2], stereo[:, ::2], mono[...], mono[..., ::-1]:
         assert part.rate() == 8000
+
+
+def test_a_signal_that_restarts_reads_ends_the_wait_for_a_pipe(run_python):
+    blimp.write("a.wav", np.zeros(99999))
+    assert run_python("""import blimp, os, signal
+out, into = os.pipe()
+os.write(into, open("a.wav", "rb").read(9999))
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.siginterrupt(signal.SIGALRM, False)
+signal.setitimer(0, 0.1)
+try:
+    blimp.read(f"/dev/fd/{out}")
+except KeyboardInterrupt:
+    print("stopped")
+""") == "stopped\n"

@@ -72,10 +72,13 @@ def from_samples(samples: Samples) -> Buffer:
     return buffer
 
 
-def check_unmasked(array: object, name: str) -> None:
-    """Without importing numpy.ma, which is slow."""
-    if np.any(getattr(array, "_mask", False)):
+def unmasked(array: Any, name: str) -> Any:
+    """What a masked array holds, if it hides nothing. Importing numpy.ma would be slow."""
+    if not hasattr(array, "_mask"):
+        return array
+    if np.any(array._mask):
         raise Error(f"'{name}' has masked values: say what they are, as by x.filled(0)")
+    return array.data
 
 
 def check_writable(array: NDArray[Any], name: str) -> None:
@@ -84,7 +87,6 @@ def check_writable(array: NDArray[Any], name: str) -> None:
 
 
 def _check(array: NDArray[Any], name: str, channels: int | None) -> None:
-    check_unmasked(array, name)
     if array.dtype.kind in "iub":
         full = 2 ** (8 * array.dtype.itemsize - 1)
         advice = f"x / {full}" if array.dtype.kind == "i" and full < 2**32 else "x / full_scale"
@@ -107,6 +109,7 @@ def _check(array: NDArray[Any], name: str, channels: int | None) -> None:
 
 def to_samples(array: NDArray[Any], name: str, rate: float, channels: int | None = None) -> Samples:
     """With one copy, or none if it is a buffer's own. `rate` is for an array that has none."""
+    array = unmasked(array, name)
     if isinstance(array, Buffer):
         samples = array._samples
         if samples is not None and len(array) * array.itemsize == _view(samples)[:, 0].nbytes:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._api import BUFFER_NAMES
-from ._arrays import Buffer, from_samples, to_samples
+from ._arrays import Buffer, from_samples, to_samples, unmasked
 from ._native import Error, Samples
 from ._states import State, own_state, take_turn
 
@@ -155,7 +155,7 @@ class _Arguments:
         if isinstance(value, (str, bytes, os.PathLike)):
             return os.fsencode(value)
         if hasattr(value, "__array__"):
-            array = np.asanyarray(value)
+            array = unmasked(np.asanyarray(value), name)
             if name in BUFFER_NAMES and array.ndim:
                 return self.samples(array, name)
             return self.lower(array.tolist(), name, depth + 1)

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ._api import FUNCTIONS, KEYWORDS, METHODS, TAKE_RATE_FROM_BUFFER
-from ._arrays import Buffer, check_unmasked, check_writable, from_samples, to_samples
+from ._arrays import Buffer, check_writable, from_samples, to_samples, unmasked
 from ._calls import CLASSES, METHODS_OF_TABLES, Object, Warning, call, results
 from ._calls import default_is_chosen, default_rate, doubt_of_guess
 from ._native import Error
@@ -50,8 +50,7 @@ def _buffer_of(options: Any) -> Buffer | None:
     """blimp.buffer(data=array) is a copy, at the rate that it is given."""
     if not (isinstance(options, dict) and hasattr(options.get("data"), "__array__")):
         return None
-    data = options["data"]
-    check_unmasked(data, "data")
+    data = unmasked(options["data"], "data")
     stand_in = call(None, "buffer", [{**options, "data": []}])[0]
     rate = stand_in._rate if "rate" in options else getattr(data, "_rate", None)
     if not rate and not default_is_chosen():

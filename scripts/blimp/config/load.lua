@@ -298,6 +298,7 @@ function loading.load(name, given)
   local settings, rate = read_settings(given), blimp.rate
   local file =
     {name = name, path = paths.for_reading(options.check(name, {"path", type = "string"}))}
+  local _ <close> = require("blimp.support.text").keep_piped()
   local kind = identify(file, settings)
   for option in pairs(settings) do
     if not ("rate channels speakers set " .. TAKES[kind]):find(option, 1, true) then

@@ -17,6 +17,19 @@ local WINDOWS = {
   [0x97] = 0x2014,
 }
 
+---@type table<string, string>? what pipes have given, while that is kept
+local piped
+
+---A pipe gives its text only once, so that is kept until the result is closed.
+---@param kept? table<string, string> from an earlier time
+---@return table
+function text.keep_piped(kept)
+  local outer = piped
+  local ending = errors.finally(function() piped = outer end)
+  piped = kept or outer or {}
+  return ending
+end
+
 ---Reads a file, or its first `most` bytes.
 ---@param path string as paths.for_reading gives it
 ---@param most? integer
@@ -84,7 +97,9 @@ end
 ---@param path string as paths.for_reading gives it
 ---@return string
 function text.read(path)
-  return text.decode(text.bytes(path)) or errors.fail_at(path, nil, "this is not a text file")
+  local bytes = piped and piped[path] or text.bytes(path)
+  if piped and (core.stat(path) or {}).kind == "device" then piped[path] = bytes end
+  return text.decode(bytes) or errors.fail_at(path, nil, "this is not a text file")
 end
 
 ---@param line string

@@ -190,10 +190,22 @@ local function write(treatment, tracks, fingerprint)
       blimp.mkdir(paths.folder(track.output))
     end
     resuming.note(fingerprint, batch[1].gain)
-    if treatment.flags.gapless then return write_gapless(treatment, batch) end
-    send("cut", treatment:render(batch[1], batch[1].gain))
+    if treatment.flags.gapless then
+      write_gapless(treatment, batch)
+    else
+      send("cut", treatment:render(batch[1], batch[1].gain))
+    end
+    resuming.note_sounds(batch)
   end)
   warn_of_clicks(batches)
+end
+
+---@param track Track
+---@return boolean
+local function stays_beside(track)
+  local function folder_of(path) return core.real_path(paths.folder(path) .. ".") end
+  return not (track.problem or resuming.place_of(track))
+    and folder_of(track.input) == folder_of(track.output)
 end
 
 ---@param treatment Treatment
@@ -218,10 +230,12 @@ function album.run(treatment, inputs, flags)
   end
   if tracks[1] and (flags.peak or flags.lufs) then find_gains(treatment, tracks, gains) end
   write(treatment, tracks, fingerprint)
-  local failed = 0
+  local failed, beside = 0, 0
   for _, track in ipairs(tracks) do
     failed = failed + (track.problem and 1 or 0)
+    beside = beside + (guard.overwrites and stays_beside(track) and 1 or 0)
   end
+  if beside > 0 then arguments.tell("%d input(s) stay beside results of another type", beside) end
   arguments.tell(
     "wrote %d of %d file(s) to %s%s",
     #tracks - failed,

@@ -4,10 +4,11 @@ local core = require "blimp.core"
 local arguments = require "blimp.commands.shell.arguments"
 local configuration = require "blimp.commands.configuration"
 local errors = require "blimp.support.errors"
-local loading = require "blimp.config.load"
 local paths = require "blimp.support.paths"
+local text = require "blimp.support.text"
 
 local CLICK_DB = -60
+local USUAL_SPEAKERS = {0x4, 0x3} -- of mono and stereo, which FLAC names and MP3 does not
 local EARLY_DB = -50 -- of the energy
 
 ---@param chain Processor
@@ -40,7 +41,7 @@ end
 ---@field given table<string, any> the flags, before any was noted of an input
 ---@field chains table<string, Processor>
 ---@field files table<string, string|false> that the configuration read or looked for
----@field texts table<string, string> of those that are text, since a pipe gives its own only once
+---@field texts table<string, string> of those that are pipes
 ---@field warned? boolean of its gain
 local Treatment = {}
 Treatment.__index = Treatment
@@ -48,11 +49,11 @@ Treatment.__index = Treatment
 ---@param sound table an open file's info
 ---@return Processor
 function Treatment:chain_for(sound)
-  local key, flags = ("%s %d %d"):format(sound.rate, sound.channels, sound.meaning), self.flags
+  local meaning = sound.meaning ~= USUAL_SPEAKERS[sound.channels] and sound.meaning or 0
+  local key, flags = ("%s %d %d"):format(sound.rate, sound.channels, meaning), self.flags
   if self.chains[key] then return self.chains[key] end
   local _ <close> = paths.watch(self.files)
-  local _ <close> = errors.finally(function() loading.texts = nil end)
-  loading.texts = self.texts
+  local _ <close> = text.keep_piped(self.texts)
   configuration.note_input(flags, sound)
   local chain = configuration.load_for_input(self.path, flags, sound.rate, sound.channels)
   if flags.wet and chain:inputs() > 0 then chain = with_dry(chain, flags.wet, sound.channels) end
@@ -91,7 +92,8 @@ function Treatment:fingerprint()
   return core.digest(spell(self.given) .. table.concat(contents))
 end
 
----Lets a track be replaced by its own result, unless the configuration reads that file too.
+---Lets a track be replaced by its own result, unless the configuration reads that file too. Under
+---another name that may be a mistake, so then the user's own file gets a backup.
 ---@param track Track
 ---@param held? boolean the result waits beside it
 function Treatment:permit(track, held)
@@ -101,7 +103,8 @@ function Treatment:permit(track, held)
   for path in pairs(self.files) do
     if (core.stat(path) or {}).identity == output.identity then return end
   end
-  core.permit_replacing(track.output, held)
+  local is_link = paths.name(track.input) ~= paths.name(track.output) and not self.flags.out
+  core.permit_replacing(track.output, held, is_link)
 end
 
 ---The options that blimp.render and a gapless run share.

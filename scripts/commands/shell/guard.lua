@@ -38,7 +38,8 @@ function guard.begin(command, operands, flags)
   for _, path in ipairs(read) do
     core.note_read(path)
   end
-  for _, path in ipairs(written) do
+  for i, path in ipairs(written) do
+    if i > 1 and path == written[1] then return ending, ("'%s' names two outputs"):format(path) end
     local ok, refusal = errors.try(core.check_replacing, path)
     if not ok then return ending, refusal end
   end

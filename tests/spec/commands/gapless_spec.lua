@@ -193,7 +193,7 @@ describe("a library in place", function()
     run([[again() { blimp apply "$@" M --out M --overwrite; }
       cp M/1.wav new.wav; again half.lua; cp new.wav M/1.wav; again half.lua
       cp half.lua moved.lua; again moved.lua; again half.lua --again; again half.lua --db 6.0206
-      for db in -20 -40 -40; do again <(echo "return blimp.gain {db = $db}"); done]])
+      for db in -20 -40 -40; do again <(echo "Preamp: $db dB"); done]])
     check.near(0.25e-3, read("M/1.wav"):peak(), 1e-8)
     run([[for db in 20 40 40; do blimp apply same.lua M --out M --overwrite --no-tags --db $db \
       --block 64 --no-tail; done]])
@@ -205,6 +205,19 @@ describe("a library in place", function()
     run("for round in 1 2; do blimp apply half.lua M --out M --overwrite; done")
     check.near(0.5 * read("M/1.ogg"):peak(), read("M/1.flac"):peak(), 1e-6)
     assert.are.same({"1.flac", "1.ogg"}, files.list(folder .. "M"))
+  end)
+
+  it("keeps the joins of an album of several types, though it is retagged and run again", function()
+    files.write(folder .. "late.lua", "return blimp.delay {samples = 10}")
+    for _, name in ipairs {"M/1.wav", "M/2.ogg", "M/3.flac"} do
+      save(name, check.ones(4800):scale(0.5))
+    end
+    local command = "blimp apply late.lua M --out M --overwrite --gapless"
+    check.holds(run(command).err, "1 input(s) stay beside")
+    local said = run("printf 'TAG%125s' Title >>M/1.wav; " .. command).err
+    check.holds(said, "3 file(s) have had this done")
+    check.near(0.5, read("M/2.flac"):get(1), 1e-6)
+    assert.are.same({0, 0.5}, {read("M/1.wav"):get(10), read("M/1.wav"):get(11)})
   end)
 
   it("comes out gapless wherever it was killed #plain", function()

@@ -71,6 +71,14 @@ describe("a command's output", function()
     assert.are.equal(done, content("take1.wav.bak"))
   end)
 
+  it("keeps a backup of an IN that it replaces by another name", function()
+    run("ln -s take1.wav l.wav; for _ in 1 2; do blimp apply eq.txt take1.wav l.wav; done")
+    run("blimp apply eq.txt - take2.wav <take2.wav")
+    assert.are.equal("./take1.wav.bak ./take2.wav.bak\n", backups())
+    assert.are.same({take1, take2}, {content("take1.wav.bak"), content("take2.wav.bak")})
+    check.holds(run("blimp plot eq.txt x.png --data x.png", 2).err, "two outputs")
+  end)
+
   it("moves a stranger's file aside, and says so in one line", function()
     local said = run("blimp apply eq.txt take*.wav").err
     assert.are.equal("blimp: the old 'take2.wav' is kept as 'take2.wav.bak'\n", said)

@@ -20,6 +20,7 @@ describe("an error's code", function()
     assert.are.equal("bad_input", code_of(blimp.read, files.folder() .. "absent.wav"))
     assert.are.equal("not_sound", code_of(blimp.read, files.new("a.wav", ("text "):rep(99))))
     assert.are.equal("limit", code_of(blimp.buffer, {frames = 1 << 26, channels = 1024}))
+    assert.are.equal("limit", code_of(blimp.convolver, {ir = blimp.buffer {frames = 33554433}}))
     assert.are.equal("device", code_of(blimp.device))
   end)
 
