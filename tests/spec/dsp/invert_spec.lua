@@ -33,7 +33,8 @@ describe("an inverse", function()
 
   it("lines up with a processor that has a latency", function()
     local resampled = blimp.convolver {ir = blimp.buffer {data = {1}, rate = 96000}}
-    for _, plant in ipairs {blimp.delay {samples = 2.5}, resampled} do
+    local early = blimp.convolver {ir = check.ones(1):slice(1, 400), latency = 300}
+    for _, plant in ipairs {blimp.delay {samples = 2.5}, resampled, early} do
       local both = blimp.chain {blimp.invert {ir = plant, to = 12000, taps = 400}, plant}
       local response = check.measured(both, {300, 9000})
       check.below(check.distance({re = {1, 1}, im = {0, 0}}, response), 1e-3)

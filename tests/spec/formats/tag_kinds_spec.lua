@@ -220,6 +220,14 @@ describe("chunks", function()
     assert.are.equal("stoc\3own", tagged.chunks(path).APPL)
   end)
 
+  it("of INFO may be padded with any rubbish, and a header's peaks go unsaid", function()
+    local list = "INFO" .. string.pack("<c4s4Bc4s4B", "IENG", "ab\0", 1, "ICRD", "2004\0", 2)
+    local source = tagged.wav(chunk("LIST", list), chunk("PEAK", ("\0"):rep(16)))
+    local path, warning = tagged.render(source, "out.flac")
+    assert.are.equal("", warning)
+    check.holds(table.concat(read(path).comments, " "), "=ab", "DATE=2004")
+  end)
+
   it("that are no longer true are dropped, in one line", function()
     local source = tagged.wav(
       chunk("bext", string.pack("<c338I8I2c64i2c188", "", 0, 2, "", -2300, "")),
@@ -230,7 +238,7 @@ describe("chunks", function()
     )
     local path, warning = tagged.render(source, "out.wav")
     local untrue =
-      "leaves out what is no longer true: the loudness, the peaks, the checksum, ReplayGain"
+      "leaves out what is no longer true: the loudness, the checksum, ReplayGain, the peaks"
     assert.are.equal(untrue, warning)
     local found = tagged.chunks(path)
     assert.are.equal(string.pack("<c346I2c256", "", 1, ""), found.bext)

@@ -340,3 +340,13 @@ describe("places in a sound", function()
     check.holds(warning, "outside its sound: tracks of the cue sheet, the loop")
   end)
 end)
+
+describe("a response's recorded latency", function()
+  it("moves with its sound", function()
+    local folder = files.folder()
+    blimp.write(folder .. "a.wav", blimp.buffer {data = {0, 0, 0, 1}}, {latency = 3})
+    local delay = blimp.delay {samples = 480}
+    blimp.render {input = folder .. "a.wav", chain = delay, output = folder .. "b.wav"}
+    assert.are.equal(483, blimp.convolver {ir = folder .. "b.wav", latency = "file"}:latency())
+  end)
+end)

@@ -35,8 +35,6 @@ local UNTRUE_PARTS = {
   EQUA = "the frame EQUA",
   AENC = "the frame AENC",
   SIGN = "the signature",
-  PEAK = "the peaks",
-  peak = "the peaks",
   levl = "the peaks",
   ovvw = "the peaks",
   PeakValue = "the peaks", -- these two are the owners of private frames
@@ -44,6 +42,8 @@ local UNTRUE_PARTS = {
   ["MD5 "] = "the checksum",
   mext = "the chunk mext",
 }
+local HEADER_PEAKS = {PEAK = true, peak = true} -- which libsndfile gives every file of floats
+local LATENCY_NOTE = "^(blimp latency: )(%d+)( samples at (%d+) Hz)$" -- see io/latency_note.h
 local TIMED_FRAMES = {SYLT = true, ETCO = true, SYTC = true, POSS = true}
 local TIMELESS_CHUNKS = {iXML = true, inst = true, plst = true, DISP = true, CSET = true}
 local LOOP_COMMENTS = {LOOPSTART = 0, LOOP_START = 0, LOOPEND = 1, LOOP_END = 1}
@@ -83,6 +83,7 @@ function revise.drop_untrue(found)
     return true
   end)
   found.parts = common.filter(found.parts, function(part)
+    if HEADER_PEAKS[part.name] then return false end
     strip(found, part, "LOUDNESS", "the loudness")
     local untrue = UNTRUE_PARTS[part.name == "PRIV" and part.body:match("^(%a+)\0") or part.name]
     return not untrue or common.lose(found, "untrue", untrue)
@@ -127,6 +128,7 @@ function revise.is_timed(found)
   for _, comment in ipairs(found.comments) do
     local name, value = common.split(comment)
     if name == "TIME_REFERENCE" or has_unknown_times(name, value) then return true end
+    if value:find(LATENCY_NOTE) then return true end
   end
   for _, part in ipairs(found.parts) do
     if part.name == "iXML" or may_be_timed(part) then return true end
@@ -213,6 +215,10 @@ local function move_comments(found, sound)
       local at = frames + sound.shift
       found.comments[i] = written .. "=" .. at
       outside = outside or at < 0 or at > (sound.frames or at)
+    elseif #value < 60 and value:find(LATENCY_NOTE) then
+      local start, latency, ending, rate = value:match(LATENCY_NOTE)
+      latency = math.max(latency + math.floor(sound.shift * rate / sound.rate + 0.5), 0)
+      found.comments[i] = written .. "=" .. start .. latency .. ending
     elseif name == "CUESHEET" and #value <= LONGEST_CUE_TEXT then
       found.comments[i] = written .. "=" .. moved_cue_text(found, value, sound)
     elseif sound.shift ~= 0 and (LOOP_COMMENTS[name] or has_unknown_times(name, value)) then

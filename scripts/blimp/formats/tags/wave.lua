@@ -44,7 +44,7 @@ local LONGEST_INFO, W64_SUFFIX = 2000, "\243\172\211\17\140\209\0\192\79\142\219
 local function items_of(body, order)
   local at, count = 5, 0
   return function()
-    at, count = body:find("[^\0]", at), count + 1 -- with padding, or without
+    at, count = body:find("[^\0-\31]", at), count + 1 -- with any padding, or without
     if not at then return nil end
     assert(count <= 3 * common.MOST_PARTS, "too many")
     local name, content
