@@ -9,7 +9,7 @@ LUADIR ?= $(LIBDIR)/lua/5.4
 PYTHONDIR ?=
 VERSION := $(shell sed -n 's/.*BLIMP_VERSION "\(.*\)"/\1/p' engine/core/version.h)
 # Raise it when a public struct grows: sources go on compiling, but binaries must be built again.
-SONAME := libblimp.so.1
+SONAME := libblimp.so.2
 HEADERS := $(filter %.h,$(file <engine/public.txt))
 DISTRIBUTED := Makefile README.md pyproject.toml bindings docs engine examples scripts tests .ci .make \
   .clang-format .clang-tidy .flake8 .gitignore .luacheckrc .luarc.json

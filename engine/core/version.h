@@ -1,6 +1,6 @@
 #ifndef BLIMP_CORE_VERSION_H
 #define BLIMP_CORE_VERSION_H
 
-#define BLIMP_VERSION "0.2.0"
+#define BLIMP_VERSION "0.3.0"
 
 #endif

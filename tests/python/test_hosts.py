@@ -50,7 +50,7 @@ print(right, waited)
 
 def test_copies_of_the_engine_take_turns_at_shared_libraries(run_python, program):
     for name in "one.so", "other.so":
-        shutil.copy(program.parent / "libblimp.so.1", name)
+        shutil.copy(program.parent / "libblimp.so.2", name)
     assert run_python(TWO_COPIES) == "[True, True, True] True\n"
 
 

@@ -103,7 +103,7 @@ describe("the library's exported symbols #plain", function()
     return set
   end
 
-  local library = files.BUILD .. "/libblimp.so.1"
+  local library = files.BUILD .. "/libblimp.so.2"
 
   it("are those that are listed", function()
     local exported = names("nm -D --defined-only " .. library)
