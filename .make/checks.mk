@@ -11,7 +11,7 @@ C_FILES := $(shell find engine bindings tests examples -name '*.[ch]' -o -name '
 SOURCES := $(ENGINE) $(MAIN) $(BINDINGS) $(PYTHON_SOURCES)
 CHECKED := $(sort $(SOURCES) $(wildcard engine/simd/neon*.c)) $(filter tests/%.c examples/%.c,$(C_FILES))
 
-.PHONY: test run-tests sanitize lint run-lint format bench fuzz definitions
+.PHONY: test run-tests sanitize lint run-lint format bench fuzz definitions pictures
 
 $(BUILD)/tests/%.o: FILE_FLAGS = -Itests -Ibindings
 
@@ -112,3 +112,6 @@ fuzz-%: $(BUILD)/fuzzer
 
 definitions: all
 	$(BUILD)/blimp .make/definitions.lua > $(BUILD)/blimp.d.lua && mv $(BUILD)/blimp.d.lua docs
+
+pictures: all
+	$(BUILD)/blimp .make/pictures.lua

@@ -152,7 +152,7 @@ function blimp.matrix(options) end
 ---A clipper or other waveshaper, with its [aliases kept down](methods.md#a-clipper-without-aliases). Its latency is
 ---57 samples from 48 kHz up, and 97 below. The output is band-limited, so it can pass the curve's own bounds, by
 ---1.5 dB for a tone and 4 dB for noise; put `blimp.limiter` after it where a ceiling matters. `info` of anything that holds a shaper has
----`nonlinear`, and its `response`, `impulse` and `peak_gain` are those for faint sounds.
+---`nonlinear`, and its `response`, `impulse` and `peak_gain` are [those for faint sounds](writing.md#a-clipper-before-a-cabinet).
 ---@param options? ShaperOptions
 ---@return Processor
 function blimp.shaper(options) end
@@ -902,9 +902,11 @@ function blimp.deviation(actual, wanted) end
 ---@return Experiment
 function blimp.experiment(options) end
 
----The kind of an error that `pcall` has just caught, since its words may change: `"interrupted"` (Ctrl-C), `"limit"` (of
----size or time), `"device"` (a sound device or its server is absent, refuses or has gone), `"memory"`, `"not_sound"` (a
----file is in no known format of sound), or `"bad_input"` for any other.
+---The kind of an error, since its words may change. Ask at once, with the error as `pcall` gave it, and with no traceback
+---added. It is `"interrupted"` (Ctrl-C), `"limit"` (of size or time), `"device"` (a sound device or its server is absent,
+---refuses or has gone), `"memory"` (a configuration's share of it too), `"not_sound"` (a file that was opened as sound is
+---in no known format), or `"bad_input"` for any other, such as an option outside its range or a missing file. Stock
+---`lua5.4` handles Ctrl-C itself: it waits for blimp's call to end, and its error is not blimp's.
 ---@param error any
 ---@return string
 function blimp.error_code(error) end

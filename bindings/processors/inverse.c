@@ -43,4 +43,12 @@ static int inverse(lua_State *L) {
   return fill_object(L, result, blimp_inverse_create(check_processor(L, 1, "ir"), &options));
 }
 
-const luaL_Reg inverse_core[] = {{"inverse", inverse}, {0}};
+/* The info of the first inverse in a processor, or nothing. */
+static int inverse_within(lua_State *L) {
+  const blimp_processor *found = blimp_find_inverse(check_processor(L, 1, "processor"));
+  lua_newtable(L);
+  if (found) inverse_info(L, found);
+  return found != NULL;
+}
+
+const luaL_Reg inverse_core[] = {{"inverse_within", inverse_within}, {"inverse", inverse}, {0}};

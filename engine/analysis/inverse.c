@@ -14,6 +14,8 @@
 #include "graph/measure.h"
 #include "math/fft.h"
 
+static const char NAME[] = "inverse";
+
 /* The greatest value of s^7 / (s^8 + 1): 7^(7/8) / 8. */
 static const double PEAK_OF_FILTER = 0.6860743;
 static const double LEAST_SECONDS = 0.08, TRANSITION_OCTAVES = 1, TAPERED_SHARE = 0.125;
@@ -250,8 +252,16 @@ blimp_processor *blimp_inverse_create(blimp_processor *plant,
   blimp_processor *inverse = blimp_convolver_wrap(
       delayed(filters, latency + plant->latency - zero),
       &(blimp_convolver_options){.inputs = self.ears, .outputs = self.speakers, .latency = latency},
-      "inverse");
+      NAME);
   if (!inverse) return NULL;
   inverse->model_data = blimp_arena_copy(&inverse->arena, &report, 1, sizeof report);
   return blimp_processor_finish(inverse);
+}
+
+const blimp_processor *blimp_find_inverse(const blimp_processor *processor) {
+  const blimp_processor *found =
+      processor->name == NAME && processor->model_data ? processor : NULL;
+  for (const blimp_part *part = processor->part_list; part && !found; part = part->next)
+    found = blimp_find_inverse(part->processor);
+  return found;
 }

@@ -33,4 +33,7 @@ typedef struct {
  * Its model_data is a blimp_inverse_report. */
 blimp_processor *blimp_inverse_create(blimp_processor *plant, const blimp_inverse_options *options);
 
+/* The first inverse among a processor and its parts; NULL if there is none. */
+const blimp_processor *blimp_find_inverse(const blimp_processor *processor);
+
 #endif

@@ -1,3 +1,4 @@
+local core = require "blimp.core"
 local configuration = require "blimp.commands.configuration"
 local controls = require "blimp.config.controls"
 
@@ -9,6 +10,20 @@ local info = {
   most = 1,
   flags = configuration.flags {configuration.RATE},
 }
+
+---@param bands {frequency: number, separation: number?}[] of an inverse
+local function print_separation(bands)
+  local lines = {}
+  for first = 1, bands[1] and bands[1].separation and #bands or 0, 3 do
+    local last, least = math.min(first + 2, #bands), math.huge
+    for i = first, last do
+      least = math.min(least, bands[i].separation)
+    end
+    local from, to = bands[first].frequency, bands[last].frequency
+    lines[#lines + 1] = ("%.0f to %.0f Hz %.0f dB"):format(from, to, least)
+  end
+  if lines[1] then print("separation " .. table.concat(lines, "\n           ")) end
+end
 
 ---@param operands string[]
 ---@param flags table<string, any>
@@ -61,6 +76,7 @@ function info.run(operands, flags)
       )
     )
   end
+  print_separation((core.inverse_within(processor) or {bands = {}}).bands)
   if processor:inputs() == 0 then return end
   print(("length     %d samples (%.3f s)"):format(length, length / rate))
   local db, frequency = processor:peak_gain()

@@ -101,6 +101,13 @@ describe("an inverse", function()
     end
   end)
 
+  it("has its separation shown by blimp info, within a chain too", function()
+    local bands = blimp.invert {ir = "kemar", from = 200, to = 10000}:info().bands
+    local least = math.min(bands[4].separation, bands[5].separation, bands[6].separation)
+    local shown = files.blimp("info", "examples/configs/crosstalk.lua").out
+    check.holds(shown, "separation 198 to 315 Hz", ("397 to 630 Hz %.0f dB"):format(least))
+  end)
+
   it("warns where it cannot do its job, and refuses what has no inverse", function()
     local function said(code) return files.blimp("-e", code).err end
     check.holds(said "blimp.invert {ir = blimp.buffer {data = {0.01}}}", "31 of its 31", "boost")
