@@ -96,8 +96,8 @@ static bool design_for(blimp_filter *self, const blimp_analog *unscaled,
                        const blimp_prototype *prototype) {
   double scale = blimp_tuning_scale(&self->base);
   blimp_analog scaled, arranged;
-  if (scale != 1) blimp_analog_transpose(&scaled, unscaled, scale);
-  const blimp_analog *system = scale != 1 ? &scaled : unscaled;
+  blimp_analog_transpose(&scaled, unscaled, scale);
+  const blimp_analog *system = &scaled;
   const blimp_analog *designed = system->term_count > 2 ? &arranged : system;
   if ((designed != system && !arrange(self, system, &arranged)) || !adopt_design(self, designed))
     return false;
