@@ -168,6 +168,32 @@ function blimp.shaper(options) end
 ---@return Processor
 function blimp.meaning(options) end
 
+---@class MorphOptions
+---@field parts Processor[] # at one rate
+---@field position? number|Processor # 1 is the first part, and 1.5 is half of the first and half of the second; *set* (default: 1)
+
+---Crossfades along a row of processors. All of them hear the input all the time, with their latencies aligned, and a
+---part with one input and one output is cloned to fit the others. Between two `blimp.sparse` convolvers, it moves the weights.
+---@param options MorphOptions
+---@return Processor
+function blimp.morph(options) end
+
+---@class FeedbackOptions
+---@field seconds? number|number[] # up to 64 delays, each at least one sample longer than the latency of `through`
+---@field samples? number|number[] # in place of `seconds`; they may be fractions
+---@field rows? string|number|number[][] # or `"hadamard"`, for 2, 4, 8 ... delays; for each delay, a gain from each output; or one gain from each to itself (default: `"householder"`; 1 for one delay)
+---@field through? Processor # of one line, which is cloned, or of them all. Its latency is taken out of the delays (default: none)
+---@field t60? number|number[][] # seconds to fall by 60 dB, or `{{hz, seconds}, ...}`. Any loss in `rows` or `through` shortens it (default: none)
+---@field rate? number # (default: `blimp.rate`)
+
+---Delays in a [loop](methods.md#feedback-loops), with an input and an output for each: y = delay(x + rows through(y)). One
+---delay is a comb filter, and several are a reverb. A loop that would grow, or never die away, is refused. `info` gives the
+---delays in `samples`; `loop_gain`, the most that one trip gains, in dB, and its `loop_frequency`; and `t60_error`, the
+---largest share by which `t60` is missed. It warns if that is over 0.05.
+---@param options? FeedbackOptions
+---@return Processor
+function blimp.feedback(options) end
+
 ---@class LimiterOptions
 ---@field db? number|Processor # the ceiling, -120 to 120; *set* (default: -1)
 ---@field channels? integer # that share one gain. Give 2 for stereo, or each side is limited by itself (default: 1)

@@ -9,10 +9,12 @@
 #include "blep/oscillator.h"
 #include "convolve/convolver.h"
 #include "core/threads.h"
+#include "filter/feedback.h"
 #include "filter/filter.h"
 #include "filter/prototype.h"
 #include "graph/graph.h"
 #include "graph/limiter.h"
+#include "graph/morph.h"
 #include "live/stream.h"
 #include "sofa/sofa.h"
 #include "sparse/sparse.h"
@@ -120,6 +122,8 @@ enum {
   DOUBLE,
   SWEPT,
   LIMITER,
+  FEEDBACK,
+  MORPH,
   TO_FIELD,
   DECODER,
   EARS,
@@ -135,6 +139,10 @@ static void make_every_kind(blimp_arena *arena, blimp_processor **stages) {
   stages[GAIN] = blimp_gain_create(1e-6, 48000);
   stages[DELAY] = blimp_delay_create(30.5, 48000);
   stages[FILTER] = blimp_filter_create(&system, &(blimp_filter_options){.rate = 48000});
+  blimp_processor *half = blimp_processor_adopt(arena, blimp_gain_create(0.5, 48000));
+  stages[FEEDBACK] = blimp_feedback_create(&(blimp_feedback_options){
+      .count = 1, .delays = &(double){40.5}, .rows = &(double){1}, .through = half, .rate = 48000});
+  stages[MORPH] = blimp_morph_create((blimp_processor *[]){half, stages[FEEDBACK]}, 2);
   stages[SPARSE] = blimp_sparse_create(&sparse, (double complex[]){1, 2});
   sparse.engine = BLIMP_ENGINE_MULTIRATE;
   stages[MULTIRATE] = blimp_sparse_create(&sparse, (double complex[]){1, 2});
@@ -184,6 +192,7 @@ static void give_signals(blimp_arena *arena, blimp_processor **stages, double st
     double offset, gain;
   } targets[] = {{GAIN, 0, 0, 1e-6},
                  {DELAY, 0, 900, 800},
+                 {MORPH, 0, 1.5, 0.5},
                  {DECODER, BLIMP_PITCH, 0, 50},
                  {EARS, BLIMP_YAW, 0, 170},
                  {SWEPT, BLIMP_TUNING_FREQUENCY, 9000, 20000},

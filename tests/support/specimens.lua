@@ -110,6 +110,13 @@ add("expansion", function() return {order = 2, radius = 0.1, angle = 30} end)
 add("invert", function()
   return {ir = noise(9, 4), layout = "2x2", max_boost = {{99, 9}}, from = 99, to = 9e3, taps = 64}
 end)
+add("morph", function()
+  return {parts = {blimp.gain {db = -6}, blimp.delay {samples = 2.5}}, position = 1.25}
+end)
+add("feedback", function()
+  return {samples = {3.5, 40.5}, rows = {{0.1, 0.5}, {-0.5, 0.2}}, t60 = {{99, 0.02}, {999, 0.01}}}
+end)
+add("feedback", function() return {seconds = 0.001, through = blimp.gain {gain = 0.5}} end)
 add("limiter", function() return {db = 100, channels = 2, lookahead = 0.001} end)
 add(
   "control",
@@ -354,6 +361,7 @@ specimens.methods = {
       binaural = {rotation = {yaw = 50}},
       rotate = {roll = 50},
       limiter = {db = -6},
+      morph = {position = 2},
       shaper = {db = 1},
       delay = {samples = 8000},
       matrix = {rows = {{0, 1}, {-1, 2}}},

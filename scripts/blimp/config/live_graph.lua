@@ -21,6 +21,7 @@ local GLIDING = {
   gain = " gain db ",
   limiter = " db ",
   matrix = " rows ",
+  morph = " position ",
   oscillator = " frequency sync width phase gain db offset ",
   rotate = " yaw pitch roll ",
   shaper = " gain db ",
@@ -78,7 +79,7 @@ function make_copy(recipe)
   local _ <close> = paths.return_to(recipe.place)
   local signals = {}
   local given = realise(recipe.arguments[1] or {}, signals)
-  given.rate = given.rate or recipe.rate
+  if not given.parts then given.rate = given.rate or recipe.rate end
   -- The design has been checked, and has said what it had to.
   if recipe.name == "filter" or recipe.name == "sphere" then given.check = false end
   return {recipe = recipe, given = given, processor = blimp[recipe.name](given), signals = signals}
