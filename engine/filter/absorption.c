@@ -36,8 +36,15 @@ static target target_of(blimp_arena *arena, const blimp_curve *t60, double sampl
   self.points = (size_t)((self.span.high - self.span.low + 2 * MARGIN_OCTAVES) * POINTS_AN_OCTAVE);
   self.places = blimp_arena_alloc(arena, self.points, sizeof(double));
   self.wanted = blimp_arena_alloc(arena, self.points, sizeof(double));
-  for (size_t k = 0; !arena->failed && k < self.points; k++) {
-    self.places[k] = self.span.low - MARGIN_OCTAVES + (double)k / POINTS_AN_OCTAVE;
+  if (arena->failed) return self;
+  double lowest = self.span.low - MARGIN_OCTAVES;
+  for (size_t k = 0; k < self.points; k++) self.places[k] = lowest + (double)k / POINTS_AN_OCTAVE;
+  /* The error is worst at the curve's corners, so the nearest point moves to each. */
+  for (size_t i = 0; i < t60->count; i++) {
+    double corner = place_of(blimp_clamp(exp2(t60->octaves[i]), band), rate);
+    self.places[(size_t)rint((corner - lowest) * POINTS_AN_OCTAVE)] = corner;
+  }
+  for (size_t k = 0; k < self.points; k++) {
     double seconds = blimp_curve_at(t60, blimp_clamp(frequency_of(self.places[k], rate), band));
     /* After a trip that loses 60 dB, there is no decay left to time. */
     self.wanted[k] = -NEPERS_IN_60_DB * fmin(samples / (seconds * rate), 1);

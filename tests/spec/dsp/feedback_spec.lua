@@ -119,6 +119,30 @@ describe("a feedback loop", function()
     end
   end)
 
+  it("gives the largest singular value of a trip as its gain", function()
+    local rows = {{0.4, 0.2, 0}, {0.2, 0.4, 0.2}, {0, 0.2, 0.4}}
+    local expected = check.db(0.4 + 0.2 * math.sqrt(2))
+    check.near(expected, blimp.feedback({samples = {9, 9, 9}, rows = rows}):info().loop_gain, 1e-6)
+    -- Delays on either side of a matrix only turn its phases.
+    local turn = blimp.stack {blimp.gain {}, blimp.delay {samples = 3}, blimp.delay {samples = 7}}
+    local through = blimp.chain {turn, blimp.matrix {rows = rows}, turn}
+    local network = blimp.feedback {samples = {9, 9, 9}, through = through}
+    check.near(expected, network:info().loop_gain, 1e-6)
+  end)
+
+  it("says by how much it misses t60", function()
+    local comb, worst = blimp.feedback {samples = 480, t60 = {{200, 3}, {2000, 1}}}, 0
+    -- At multiples of 100 Hz the delay turns no phase, so the trip is 1 - 1 / response.
+    for hz = 100, 8000, 100 do
+      local h = comb:response {hz}
+      local re, im = h.re[1], h.im[1]
+      local trip = math.sqrt(((re - 1) ^ 2 + im ^ 2) / (re ^ 2 + im ^ 2))
+      local wanted = 3 - 2 * math.max(0, math.min(1, math.log(hz / 200, 10)))
+      worst = math.max(worst, math.abs(-0.6 / check.db(trip) / wanted - 1))
+    end
+    check.near(worst, comb:info().t60_error, 1e-6)
+  end)
+
   it("has a tail that ends 160 dB down, also when that is far off or `through` is set", function()
     local halving = blimp.feedback {samples = 100, rows = 0.5}
     assert.are.equal(100 * (1 + 8 // math.log(2, 10)), halving:tail())
