@@ -106,6 +106,11 @@ describe("a feedback loop", function()
     end
   end)
 
+  it("has a response where one line alone would never die away", function()
+    local loop = blimp.feedback {samples = {1, 1}, rows = {{1, -0.5}, {0.5, 0}}}
+    check.near(4, loop:response({0}).re[1], 1e-12) -- the first entry of the inverse of I - rows
+  end)
+
   it("decays in t60, band by band and at any rate", function()
     for _, case in ipairs {{48000, 1.5, 1.5}, {44100, 2, 0.8}, {96000, 0.9, 1.4}} do
       local rate, low, high = table.unpack(case)
