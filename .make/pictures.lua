@@ -42,6 +42,23 @@ end
 ears[3] = {x = HZ, y = head:response(HZ, 2, 1).db, label = "right, uncancelled", style = "dashed"}
 draw_levels("crosstalk", ears, {-100, 10})
 
+local asked, measured = {x = {63, 125, 8000}, y = {2, 2, 0.8}, label = "t60"}, {}
+local tail = example("network"):impulse():trim {from = 0.01} -- without the dry sound
+for channel, label in ipairs {"T30, left", "T30, right"} do
+  measured[channel] = {x = {}, y = {}, label = label, style = "points"}
+  for i, band in ipairs(blimp.analyze {ir = tail, channel = channel}) do
+    measured[channel].x[i], measured[channel].y[i] = band.frequency, band.t30 or 0 / 0
+  end
+end
+draw("network", {
+  series = {asked, table.unpack(measured)},
+  xscale = "log",
+  xlabel = "Frequency (Hz)",
+  ylabel = "Seconds",
+  xrange = {50, 10000},
+  yrange = {0, 2.5},
+})
+
 local tone, waves = blimp.oscillator {shape = "sine", frequency = 440, gain = 0.5}, {}
 for i, drive in ipairs {0, 10, 30} do
   local chain = blimp.chain {tone, example("overdrive", {set = {drive = drive}})}

@@ -6,6 +6,6 @@
 #include "io/reader.h"
 
 /* NULL for a buffer, or a file with no header. */
-blimp_bytes *blimp_reader_bytes(blimp_reader *reader);
+blimp_bytes *blimp_reader_bytes(blimp_reader *self);
 
 #endif

@@ -167,7 +167,7 @@ describe("the examples", function()
       check.below(select(2, code:gsub("\n", "")), 20, name)
       shown = shown + 1
     end
-    assert.are.equal(4, shown)
+    assert.are.equal(5, shown)
   end)
 
   it("include a demonstration, which takes a recording too", function()
@@ -188,7 +188,7 @@ describe("the examples", function()
       check.below(select(2, code:gsub("\n", "")), 20, name)
       shown = shown + 1
     end
-    assert.are.equal(4, shown)
+    assert.are.equal(5, shown)
   end)
 
   it("include a demonstration that begins with a recorded voice, where there is one", function()
