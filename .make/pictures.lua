@@ -35,7 +35,7 @@ local swell = example("reverse_reverb", {set = {wet = 1}}):impulse()
 draw("reverse_reverb", {series = {{buffer = swell}}, xlabel = "Time (s)", ylabel = "Amplitude"})
 
 local head = blimp.binaural {speakers = "stereo"}
-local cancelled, ears = blimp.chain {example "crosstalk", blimp.gain {db = 20}, head}, {}
+local cancelled, ears = blimp.chain {example "crosstalk", blimp.gain {db = 23}, head}, {}
 for ear, label in ipairs {"left ear", "right ear"} do
   ears[ear] = {x = HZ, y = cancelled:response(HZ, ear, 1).db, label = label}
 end

@@ -144,7 +144,7 @@ function blimp.delay(options) end
 function blimp.matrix(options) end
 
 ---@class ShaperOptions
----@field curve? string|number[][] # that; `"clip"`, at 1 and -1; `"fold"`, which turns back there; or up to 65,536 points `{x, y}`, joined straight and flat beyond (default: "tanh")
+---@field curve? string|number[][] # that; `"clip"`, at 1 and -1; `"fold"`, which turns back there; or up to 65,536 points `{x, y}`, joined straight and flat beyond. A lopsided one makes DC, so put a high-pass after it (default: "tanh")
 ---@field db? number|Processor # the gain before the curve; *set* (default: 0)
 ---@field gain? number|Processor # or as a factor; *set* (default: 1)
 ---@field rate? number # (default: `blimp.rate`)

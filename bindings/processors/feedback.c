@@ -61,6 +61,8 @@ static const double *check_rows(lua_State *L, int index, size_t count) {
     double gain = check_number(L, index, "rows", -BLIMP_MAX_GAIN, BLIMP_MAX_GAIN);
     for (size_t i = 0; i < count; i++) rows[i * count + i] = gain;
   } else {
+    if (!lua_istable(L, index))
+      refuse_value(L, index, "rows", "a name, a number or rows of numbers");
     read_rows(L, index, count, rows);
   }
   return rows;

@@ -206,6 +206,19 @@ static int main_arrival(lua_State *L) {
   return push_count(L, frame);
 }
 
+static bool has_signal(const blimp_processor *processor) {
+  for (size_t i = 0; i < processor->parameter_count; i++)
+    if (processor->settings[i].signal) return true;
+  for (const blimp_part *part = processor->part_list; part; part = part->next)
+    if (has_signal(part->processor)) return true;
+  return false;
+}
+
+static int follows_signal(lua_State *L) {
+  lua_pushboolean(L, has_signal(self_of(L)));
+  return 1;
+}
+
 static int is_processor(lua_State *L) {
   lua_pushboolean(L, test_object(L, 1, &processor_type) != NULL);
   return 1;
@@ -228,8 +241,7 @@ const luaL_Reg processor_methods[] = {{"process", process},
                                       {"rate", rate},
                                       {0}};
 
-const luaL_Reg processor_core[] = {{"all_responses", all_responses},
-                                   {"own_responses", own_responses},
-                                   {"is_processor", is_processor},
-                                   {"main_arrival", main_arrival},
-                                   {0}};
+const luaL_Reg processor_core[] = {
+    {"all_responses", all_responses},   {"own_responses", own_responses},
+    {"follows_signal", follows_signal}, {"is_processor", is_processor},
+    {"main_arrival", main_arrival},     {0}};

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "analysis/analysis.h"
 #include "analysis/editing.h"
 #include "analysis/transform.h"
 #include "core/error.h"
@@ -24,6 +25,9 @@ static const double LIFT_MARGIN = 1, MOST_LIFT = 200;
 /* The ratio by which a band's own rate may be corrected. Given more, a noise floor or a step in the
  * level could make the right T30 out of the wrong shape. */
 static const double LEEWAY = 1.15;
+
+/* The ratio of energies, from the first quarter to the last, below which a band does not decay. */
+static const double LEAST_FALL = 2.5;
 
 typedef struct {
   const blimp_buffer *source;
@@ -165,8 +169,20 @@ static double find_headroom(const shaper *self, const band_decay *band, double o
          LIFT_MARGIN;
 }
 
+/* Steady noise has chance peaks and dips, to which any slope could be fitted. */
+static bool is_steady(const shaper *self, const double *energies) {
+  size_t count = self->spectra - blimp_min(OVERLAP, self->spectra), quarter = count / 4;
+  double early = 0, late = 0;
+  for (size_t i = 0; i < quarter; i++) early += energies[i], late += energies[count - 1 - i];
+  return early < LEAST_FALL * late;
+}
+
 /* Replaces a band's energies by its lifts. `space` has two rows, of a number for each spectrum. */
 static void find_lifts(const shaper *self, double *levels, double wanted, double **space) {
+  if (is_steady(self, levels)) {
+    memset(levels, 0, self->spectra * sizeof *levels);
+    return;
+  }
   band_decay band = {.energies = levels,
                      .fallen = space[0],
                      .loudest = find_fall(levels, self->spectra, space[0]),
@@ -217,17 +233,53 @@ static shaper create_shaper(blimp_arena *arena, const blimp_buffer *source) {
   return self;
 }
 
-static void warn_if_cut(const shaper *self, const blimp_curve *t60) {
+/* Returns whether it did. */
+static bool warn_if_cut(const shaper *self, const blimp_curve *t60) {
   const double audible = 30; /* dB */
   double seconds = (double)(self->source->frames - self->onset) / self->source->rate, longest = 0;
   for (size_t i = 0; i < t60->count; i++) longest = fmax(longest, t60->levels[i]);
-  if (60 * seconds / longest < audible)
-    blimp_warn("the response ends after %.3g s, when a 't60' of %.3g s has fallen by only %.0f dB: "
-               "fade its end, or stretch it first",
-               seconds, longest, 60 * seconds / longest);
+  if (60 * seconds / longest >= audible) return false;
+  blimp_warn("the response ends after %.3g s, when a 't60' of %.3g s has fallen by only %.0f dB: "
+             "fade its end, or stretch it first",
+             seconds, longest, 60 * seconds / longest);
+  return true;
 }
 
-blimp_buffer *blimp_buffer_decay(const blimp_buffer *source, const blimp_curve *t60) {
+/* By the first channel's octaves from 500 Hz, below which one response's T30 is too uncertain. */
+static bool warn_if_missed(const blimp_buffer *result, const blimp_curve *t60) {
+  const double tolerance = 1.12, edge = sqrt(2);
+  blimp_buffer first = *result;
+  first.channels = 1;
+  for (int octave = 0; octave < 5 && ldexp(500, octave) * edge < result->rate / 2; octave++) {
+    double hz = ldexp(500, octave), low = blimp_curve_at(t60, hz / edge),
+           high = blimp_curve_at(t60, hz * edge), middle = blimp_curve_at(t60, hz);
+    blimp_room_figures figures;
+    if (!blimp_find_room_figures(&first, (blimp_band){hz / edge, hz * edge}, &figures, NULL, 0))
+      return false;
+    double reached = isnan(figures.t30) ? figures.t20 : figures.t30;
+    if (reached > tolerance * fmax(middle, fmax(low, high)) ||
+        tolerance * reached < fmin(middle, fmin(low, high))) {
+      blimp_warn("at %g Hz the result decays in %.2f s, where 't60' is %.2f s: the response's own "
+                 "decay is uneven there, or meets noise",
+                 hz, reached, middle);
+      break;
+    }
+  }
+  return true;
+}
+
+/* Padding holds nothing to lift. */
+static blimp_buffer without_padding(const blimp_buffer *padded) {
+  blimp_buffer sounding = *padded;
+  sounding.frames = 1;
+  for (size_t c = 0; c < padded->channels; c++)
+    for (size_t end = padded->frames; end > sounding.frames; end--)
+      if (padded->samples[c][end - 1] != 0) sounding.frames = end;
+  return sounding;
+}
+
+blimp_buffer *blimp_buffer_decay(const blimp_buffer *padded, const blimp_curve *t60) {
+  const blimp_buffer sounding = without_padding(padded), *source = &sounding;
   blimp_arena scratch = {0};
   shaper self = create_shaper(&scratch, source);
   size_t bins = self.size / 2 + 1;
@@ -235,7 +287,7 @@ blimp_buffer *blimp_buffer_decay(const blimp_buffer *source, const blimp_curve *
          *gains = blimp_arena_alloc(&scratch, bins, sizeof *gains),
          **space = blimp_arena_channels(&scratch, 2, self.spectra);
   blimp_buffer *result =
-      scratch.failed ? NULL : blimp_buffer_create(source->channels, source->frames, source->rate);
+      scratch.failed ? NULL : blimp_buffer_create(source->channels, padded->frames, source->rate);
   bool ok = result != NULL;
   for (size_t k = 0; ok && k < bins; k++)
     wanted[k] = 60 / blimp_curve_at(t60, fmax((double)k, 0.5) * source->rate / (double)self.size);
@@ -247,7 +299,7 @@ blimp_buffer *blimp_buffer_decay(const blimp_buffer *source, const blimp_curve *
   for (size_t c = 0; ok && c < source->channels; c++)
     memcpy(result->samples[c], source->samples[c], self.late * sizeof(double));
   if (ok) result->meaning = source->meaning;
-  if (ok) warn_if_cut(&self, t60);
+  ok = ok && (warn_if_cut(&self, t60) || warn_if_missed(result, t60));
   blimp_arena_free(&scratch);
   if (!ok) blimp_buffer_release(result);
   return ok ? result : NULL;

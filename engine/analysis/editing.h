@@ -58,6 +58,6 @@ blimp_buffer *blimp_buffer_from_spectrum(const double complex *bins, size_t fram
 /* ---- In both: decay_shaping.c ---- */
 
 /* With the reverberation times of `t60`, in seconds, and its direct sound and length kept. */
-blimp_buffer *blimp_buffer_decay(const blimp_buffer *source, const blimp_curve *t60);
+blimp_buffer *blimp_buffer_decay(const blimp_buffer *padded, const blimp_curve *t60);
 
 #endif

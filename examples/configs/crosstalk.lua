@@ -3,7 +3,7 @@
 local angle = blimp.control {name = "angle", value = 30, min = 5, max = 90, unit = "degrees"}
 
 return blimp.chain {
-  blimp.gain {db = -20}, -- room for the boost
+  blimp.gain {db = -23}, -- room for the boost, and for both channels at once
   blimp.invert {
     ir = "kemar",
     directions = {{azimuth = angle}, {azimuth = -angle}},

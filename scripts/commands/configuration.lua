@@ -260,6 +260,9 @@ end
 function configuration.load_for_input(path, flags, rate, channels)
   local chain = configuration.load(path, flags, rate, channels)
   configuration.check_ears(path, chain, flags, channels)
+  if chain:inputs() == 2 and (channels == 1 or flags.mono) then
+    chain = blimp.chain {blimp.matrix {rows = {{1}, {1}}, rate = chain:rate()}, chain}
+  end
   if flags.db then
     chain = blimp.chain {chain, blimp.gain {db = flags.db, rate = chain:rate()}}
   end

@@ -81,6 +81,14 @@ function files.shell(command)
   return note_crash {status = status, out = out, err = err}
 end
 
+-- In a folder, with a state folder of its own. It must end with that status, by default 0.
+function files.run_in(folder, commands, status)
+  local prelude = "set -e; export XDG_STATE_HOME=%s.state; cd %s; "
+  local result = files.shell(prelude:format(folder:sub(1, -2), folder) .. commands)
+  require("luassert").are.equal(status or 0, result.status, result.err)
+  return result
+end
+
 -- The command that runs a script of tests/support from any folder.
 function files.support_script(name)
   local tests = output_of("realpath tests")

@@ -5,12 +5,7 @@ local files = require "support.files"
 
 local folder
 
-local function run(commands, status)
-  local prelude = "set -e; export XDG_STATE_HOME=%s.state; cd %s; "
-  local result = files.shell(prelude:format(folder:sub(1, -2), folder) .. commands)
-  assert.are.equal(status or 0, result.status, result.err)
-  return result
-end
+local function run(commands, status) return files.run_in(folder, commands, status) end
 
 local function content(name) return files.read(folder .. name) end
 

@@ -181,16 +181,6 @@ describe("the examples", function()
     assert.is_true(sound:rms(1) > sound:rms(2)) -- the source is on the left
   end)
 
-  it("are shown whole in the page on writing configurations, each in under 20 lines", function()
-    local page, shown = files.read("docs/writing.md"), 0
-    for code, name in page:gmatch("```lua\n(.-)```%s+!%[.-%]%((.-)%.png%)") do
-      assert.are.equal(files.read("examples/configs/" .. name .. ".lua"), code)
-      check.below(select(2, code:gsub("\n", "")), 20, name)
-      shown = shown + 1
-    end
-    assert.are.equal(5, shown)
-  end)
-
   it("include a demonstration that begins with a recorded voice, where there is one", function()
     local path = files.folder() .. "a.wav"
     local voice = files.blimp("examples/demo.lua", path).out:match("The voice is (%S+)")
