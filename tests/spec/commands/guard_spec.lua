@@ -116,7 +116,7 @@ describe("a command's output", function()
     run([[for round in 1 2 3; do
       strace -o /dev/null -e inject=fsetxattr:error=EOPNOTSUPP -e 'inject=?link:error=EPERM' \
         blimp apply eq.txt take1.wav take2.wav --db -$round
-    done; test -z "$(getfattr -d take2.wav)"]])
+    done; test -z "$(getfattr -d take2.wav)"; test -L "$XDG_STATE_HOME"/blimp/written/*]])
     assert.are.same({"./take2.wav.bak\n", take2}, {backups(), content("take2.wav.bak")})
   end)
 

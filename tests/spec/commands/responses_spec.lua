@@ -207,10 +207,12 @@ describe("apply, of a high-pass to a response that starts at once,", function()
   end)
 
   it("says nothing of a late start, or of a sound that does not die away", function()
+    local click_twice = of {0.5}:slice(1, 4800):mix(of {0.5}, 1, 4000)
     local said, result = apply(saved(blimp.buffer {frames = 4800}:mix(of {1}, 1, 200)))
     assert.are.equal("", said)
     check.near(wanted, result:spectrum {100}.db[1], 0.5)
     assert.are.equal("", (apply(saved(check.noise(960):scale(0.2)))))
+    assert.are.equal("", (apply(saved(click_twice))))
   end)
 end)
 

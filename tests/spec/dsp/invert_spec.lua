@@ -50,6 +50,13 @@ describe("an inverse", function()
     end
   end)
 
+  it("reports the error that max_boost leaves", function()
+    local info = blimp.invert {ir = blimp.buffer {data = {0.1}}, max_boost = 20}:info()
+    local knee = 7 ^ (7 / 8) / 8 / 10 -- at which s^7 / (s^8 + knee^8) peaks at 10
+    check.near(check.db(knee ^ 8 / (0.1 ^ 8 + knee ^ 8)), info.error, 1e-3)
+    check.near(info.error, info.bands[20].error, 1e-3)
+  end)
+
   it("leaves what is outside its band as it is, in the response's polarity", function()
     local inverse = blimp.invert {ir = blimp.buffer {data = {-0.25}}, from = 800, to = 4000}
     local points = {100, 399, 400 * 2 ^ 0.5, 800, 4000, 4000 * 2 ^ 0.25, 5660, 20000}
