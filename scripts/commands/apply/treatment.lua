@@ -92,6 +92,12 @@ function Treatment:fingerprint()
   return core.digest(spell(self.given) .. table.concat(contents))
 end
 
+---@param path string
+---@return string the same however its folder is spelt, but not for a link to the file
+local function entry_of(path)
+  return ("%s/%s"):format(core.real_path(paths.folder(path) .. "."), paths.name(path))
+end
+
 ---Lets a track be replaced by its own result, unless the configuration reads that file too. Under
 ---another name that may be a mistake, so then the user's own file gets a backup.
 ---@param track Track
@@ -103,7 +109,7 @@ function Treatment:permit(track, held)
   for path in pairs(self.files) do
     if (core.stat(path) or {}).identity == output.identity then return end
   end
-  local is_link = paths.name(track.input) ~= paths.name(track.output) and not self.flags.out
+  local is_link = entry_of(track.input) ~= entry_of(track.output) and not self.flags.out
   core.permit_replacing(track.output, held, is_link)
 end
 

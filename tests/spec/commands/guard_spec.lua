@@ -67,7 +67,8 @@ describe("a command's output", function()
   end)
 
   it("keeps a backup of an IN that it replaces by another name", function()
-    run("ln -s take1.wav l.wav; for _ in 1 2; do blimp apply eq.txt take1.wav l.wav; done")
+    run([[mkdir l; ln -s ../take1.wav l; blimp apply eq.txt room.wav l/../room.wav
+      for _ in 1 2; do blimp apply eq.txt take1.wav l/take1.wav; done]])
     run("blimp apply eq.txt - take2.wav <take2.wav")
     assert.are.equal("./take1.wav.bak ./take2.wav.bak\n", backups())
     assert.are.same({take1, take2}, {content("take1.wav.bak"), content("take2.wav.bak")})
