@@ -7,6 +7,7 @@
 #include "core/threads.h"
 #include "files/progress.h"
 #include "graph/graph.h"
+#include "io/guard.h"
 #include "live/device.h"
 #include "live/stream.h"
 
@@ -87,6 +88,7 @@ int bind_record(lua_State *L) {
   blimp_devices_set_verbose(verbose);
   if (reader) reader->resource = NULL;
   fill_object(L, stream, blimp_stream_create(&options));
+  blimp_guard_note_recording();
   bool ok = run_to_the_end(stream->resource, given(seconds) ? seconds : 0);
   blimp_recording recording = *blimp_stream_recording(stream->resource);
   if (recording.buffer) buffer->resource = blimp_buffer_retain(recording.buffer);

@@ -31,6 +31,12 @@ static _Thread_local struct {
   input **buckets;
 } guard;
 
+static _Thread_local bool has_recorded;
+
+void blimp_guard_note_recording(void) {
+  has_recorded = true;
+}
+
 void blimp_guard_end(void) {
   blimp_arena_free(&guard.arena);
   memset(&guard, 0, sizeof guard);
@@ -129,7 +135,7 @@ static bool back_up(const char *target, const struct stat *file) {
 bool blimp_guard_clear_way(const blimp_output *output, char name[PATH_MAX]) {
   struct stat file;
   blimp_mark old, mark = guard.mark;
-  if (!guard.on) snprintf(mark.origin, sizeof mark.origin, "%s", MADE);
+  if (!guard.on) snprintf(mark.origin, sizeof mark.origin, "%s", has_recorded ? RECORDED : MADE);
   if (output->steadfast) snprintf(mark.origin, sizeof mark.origin, "%s", RECORDED);
   snprintf(name, PATH_MAX, "%s", output->target);
   if (guard.on && stat(output->target, &file) == 0) {

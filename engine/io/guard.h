@@ -19,6 +19,9 @@ bool blimp_guard_note_read(const char *path);
 void blimp_guard_permit(const char *path, bool held, bool backed_up);
 void blimp_held_name(const char *target, char held[PATH_MAX]);
 
+/* What this thread's script writes from now on may hold a recording, and is marked as one. */
+void blimp_guard_note_recording(void);
+
 /* For the marks of the outputs that follow. */
 void blimp_guard_set_note(const char *note);
 
