@@ -3,6 +3,7 @@
 
 #include "core/denormals.h"
 #include "core/failure.h"
+#include "core/impulses.h"
 #include "core/limits.h"
 #include "core/notices.h"
 #include "core/numbers.h"
@@ -133,8 +134,8 @@ bool blimp_processor_model(const blimp_processor *processor, const blimp_query *
   return evaluate(processor->model, processor, query, result);
 }
 
-blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames, size_t input) {
-  if (!check_input(processor, input)) return NULL;
+blimp_buffer *blimp_answer_impulses(blimp_processor *processor, size_t frames,
+                                    const double *heights) {
   blimp_buffer *response = blimp_buffer_create(processor->outputs, frames, processor->rate);
   if (!response || frames == 0) return response;
   size_t block = blimp_min(processor->best_block, blimp_power_of_two(frames));
@@ -144,7 +145,7 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
   double **in = blimp_arena_channels(&scratch, processor->inputs, block);
   double **out = blimp_arena_alloc(&scratch, processor->outputs, sizeof *out);
   for (size_t done = 0; !scratch.failed && done < frames; done += block) {
-    in[input][0] = done == 0;
+    for (size_t c = 0; c < processor->inputs; c++) in[c][0] = done ? 0 : heights[c];
     for (size_t c = 0; c < processor->outputs; c++) out[c] = response->samples[c] + done;
     blimp_runner_process(runner, blimp_as_input(in), out, blimp_min(block, frames - done));
     if (!blimp_keep_going()) scratch.failed = true;
@@ -155,6 +156,13 @@ blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames,
   }
   blimp_arena_free(&scratch);
   return response;
+}
+
+blimp_buffer *blimp_processor_impulse(blimp_processor *processor, size_t frames, size_t input) {
+  if (!check_input(processor, input)) return NULL;
+  double heights[BLIMP_MAX_CHANNELS] = {0};
+  heights[input] = 1;
+  return blimp_answer_impulses(processor, frames, heights);
 }
 
 blimp_runner *blimp_runner_start(blimp_processor *processor, blimp_plan plan) {

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-#include "core/numbers.h"
-#include "core/threads.h"
+#include "core/impulses.h"
+#include "core/limits.h"
 
 /* The probes are faint, so that a limiter leaves them alone. */
 enum { DIGITS = 32, FAINTEST = -56 };
@@ -20,27 +20,9 @@ static double height_of(size_t channel, size_t place, int exponent) {
 }
 
 static blimp_buffer *probe(blimp_processor *processor, size_t frames, size_t place, int exponent) {
-  size_t channels = processor->inputs,
-         block = blimp_min(processor->best_block, blimp_power_of_two(frames));
-  blimp_arena scratch = {0};
-  blimp_buffer *response = blimp_buffer_create(channels, frames, processor->rate);
-  blimp_runner *runner = blimp_runner_start_in(
-      &scratch, processor, (blimp_plan){.block = block, .fixed = true, .linearised = true});
-  double **in = blimp_arena_channels(&scratch, channels, block);
-  double **out = blimp_arena_alloc(&scratch, channels, sizeof *out);
-  bool ok = response && !scratch.failed;
-  for (size_t done = 0; ok && done < frames; done += block) {
-    for (size_t c = 0; c < channels; c++) {
-      in[c][0] = done ? 0 : height_of(c, place, exponent);
-      out[c] = response->samples[c] + done;
-    }
-    blimp_runner_process(runner, blimp_as_input(in), out, blimp_min(block, frames - done));
-    ok = blimp_keep_going();
-  }
-  ok = ok && blimp_runner_report(runner);
-  blimp_arena_free(&scratch);
-  if (!ok) blimp_buffer_release(response);
-  return ok ? response : NULL;
+  double heights[BLIMP_MAX_CHANNELS];
+  for (size_t c = 0; c < processor->inputs; c++) heights[c] = height_of(c, place, exponent);
+  return blimp_answer_impulses(processor, frames, heights);
 }
 
 static bool follows_heights(const blimp_buffer *equal, const blimp_buffer *told, size_t place) {
